@@ -13,18 +13,18 @@ import attrs
 import numpy as np
 
 from asv_benchmarks.threads import use_one_thread
-from kfipm.comparison.baselines import (
+from kfipm.comparison.design.references import TABLE_NAME, read_references
+from kfipm.comparison.execution.baselines import (
     BASELINES,
     Answer,
     Solve,
     installed_baselines,
     prepare_baseline,
 )
-from kfipm.comparison.machine import describe_machine
-from kfipm.comparison.records import Reference
-from kfipm.comparison.referee import VERDICTS
-from kfipm.comparison.references import TABLE_NAME, read_references
-from kfipm.comparison.statistics import TIME_SHIFT, shifted_geometric_mean
+from kfipm.comparison.execution.machine import describe_machine
+from kfipm.comparison.scoring.referee import VERDICTS
+from kfipm.comparison.scoring.statistics import TIME_SHIFT, shifted_geometric_mean
+from kfipm.comparison.storage.records import Reference
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
 from kfipm.kernels.registry import get_kernel

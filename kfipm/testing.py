@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from kfipm._arrays import Floats
-from kfipm._keywords import checks_keywords
+from kfipm._support.arrays import Floats
+from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel

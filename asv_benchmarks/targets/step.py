@@ -15,7 +15,7 @@ import scipy.optimize
 import scipy.sparse.linalg
 
 from asv_benchmarks.targets.measuring import Failure, Figure, best_seconds
-from kfipm._arrays import Floats
+from kfipm._support.arrays import Floats
 from kfipm.engine.solve import solve
 from kfipm.kernels.registry import get_kernel
 from kfipm.problems.families import generate_problem

@@ -15,8 +15,8 @@ import numpy as np
 
 from asv_benchmarks.targets.measuring import KFIPM, Failure, Figure, command_seconds
 from kfipm.comparison.compare import compare
-from kfipm.comparison.records import Record
-from kfipm.comparison.store import STORE_NAME, Stored, open_store
+from kfipm.comparison.storage.records import Record
+from kfipm.comparison.storage.store import STORE_NAME, Stored, open_store
 
 KERNELS = ["classical", "touil_fathi"]
 PROBLEMS = ["planning:size=2,4,8", "transportation:size=5,10,20"]

@@ -8,12 +8,12 @@ from attrs import frozen
 from flint import arb
 from numpy.typing import ArrayLike
 
-from kfipm._keywords import checks_keywords
+from kfipm._support.keywords import checks_keywords
 from kfipm.analysis import quantities
-from kfipm.analysis.balls import BASE_PRECISION, precision
+from kfipm.analysis.arithmetic.balls import BASE_PRECISION, precision
+from kfipm.analysis.arithmetic.memo import per_kernel
+from kfipm.analysis.arithmetic.precise import PreciseKernel, precise_kernel
 from kfipm.analysis.eligibility import Eligibility, check_eligibility
-from kfipm.analysis.memo import per_kernel
-from kfipm.analysis.precise import PreciseKernel, precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, checked_setting
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel

@@ -9,14 +9,14 @@ import sympy
 from attrs import frozen
 from flint import arb
 
-from kfipm._keywords import checks_keywords
-from kfipm.analysis.balls import precision
-from kfipm.analysis.decide import decide, sampling_method
-from kfipm.analysis.exact import slope_exponent_at_0
-from kfipm.analysis.memo import per_kernel
-from kfipm.analysis.precise import FormulaKernel, PreciseKernel, precise_kernel
-from kfipm.analysis.program import Unsupported
-from kfipm.analysis.relations import (
+from kfipm._support.keywords import checks_keywords
+from kfipm.analysis.arithmetic.balls import precision
+from kfipm.analysis.arithmetic.memo import per_kernel
+from kfipm.analysis.arithmetic.precise import FormulaKernel, PreciseKernel, precise_kernel
+from kfipm.analysis.arithmetic.program import Unsupported
+from kfipm.analysis.proving.decide import decide, sampling_method
+from kfipm.analysis.proving.exact import slope_exponent_at_0
+from kfipm.analysis.proving.relations import (
     EXACT,
     HIGH,
     PROVED,
@@ -27,11 +27,11 @@ from kfipm.analysis.relations import (
     Relation,
 )
 from kfipm.analysis.setting import DEFAULT_N, dimension
+from kfipm.formulas.symbolic import t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.protocol import KernelFunction
 from kfipm.kernels.registry import as_kernel
-from kfipm.kernels.symbolic import t
 
 _STATEMENTS = {
     "convex": "ψ″ > 0",

@@ -2,10 +2,10 @@
 
 from attrs import frozen
 
+from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis
 from kfipm.analysis.practice import RunCheck, check_run
-from kfipm.analysis.published import Published
-from kfipm.engine.result import Result
+from kfipm.engine.driver.result import Result
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
 from kfipm.problems.families import generate_problem

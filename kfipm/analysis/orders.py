@@ -8,11 +8,11 @@ import numpy as np
 from attrs import frozen
 from flint import arb
 
-from kfipm._arrays import Floats
-from kfipm._keywords import checks_keywords
+from kfipm._support.arrays import Floats
+from kfipm._support.keywords import checks_keywords
+from kfipm.analysis.arithmetic.memo import per_kernel
 from kfipm.analysis.bounds import inner_steps
 from kfipm.analysis.eligibility import conditions_of
-from kfipm.analysis.memo import per_kernel
 from kfipm.analysis.setting import usual_setting
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel

@@ -12,23 +12,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kfipm._files import replacing
-from kfipm._plotting import house_style
-from kfipm._text import without_controls
-from kfipm.analysis.audit import Audit
-from kfipm.analysis.bound_claims import claimed_exponents, derived_value
+from kfipm._support.files import replacing
+from kfipm._support.plotting import house_style
+from kfipm._support.text.escaping import without_controls
+from kfipm.analysis.arithmetic.precise import precise_kernel
+from kfipm.analysis.arithmetic.program import Program
+from kfipm.analysis.audit.audit import Audit
+from kfipm.analysis.audit.bound_claims import claimed_exponents, derived_value
+from kfipm.analysis.audit.claim_text import evaluate, read_chain
+from kfipm.analysis.audit.inequality_claims import VARIABLES
+from kfipm.analysis.audit.published import assumed_kernel, constants_of, is_in_range, printed_value
 from kfipm.analysis.bounds import inner_steps
-from kfipm.analysis.claim_text import evaluate, read_chain
 from kfipm.analysis.eligibility import check_eligibility, conditions_of
-from kfipm.analysis.inequality_claims import VARIABLES
-from kfipm.analysis.precise import precise_kernel
-from kfipm.analysis.program import Program
-from kfipm.analysis.published import assumed_kernel, constants_of, is_in_range, printed_value
 from kfipm.analysis.setting import DEFAULT_N, Setting, usual_setting
 from kfipm.analysis.wording import point_text
 from kfipm.errors import InputError
+from kfipm.formulas.clauses import split_clauses
 from kfipm.kernels.claims import UPPER_BOUNDS, Bound, Claim, Inequality, Order
-from kfipm.kernels.clauses import split_clauses
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
 

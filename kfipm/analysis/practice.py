@@ -4,12 +4,12 @@ import math
 
 from attrs import frozen
 
-from kfipm._keywords import checks_keywords
+from kfipm._support.keywords import checks_keywords
+from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis, analyze
-from kfipm.analysis.published import Published
 from kfipm.analysis.wording import number_text
-from kfipm.engine.result import Result
-from kfipm.engine.step_rules import STEPS_OF_THE_THEORY, STEPS_WITH_BOUNDS
+from kfipm.engine.driver.result import Result
+from kfipm.engine.methods.step_rules import STEPS_OF_THE_THEORY, STEPS_WITH_BOUNDS
 from kfipm.errors import InputError
 
 # The engine works in doubles, and a decrease is a difference of two sums.

@@ -6,9 +6,9 @@ from typing import Any
 
 from attrs import frozen
 
-from kfipm._numbers import is_finite_number
+from kfipm._support.numbers import is_finite_number
 from kfipm.errors import InputError
-from kfipm.kernels.expressions import value_at
+from kfipm.formulas.expressions import value_at
 
 DEFAULT_N = 10_000
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 
-from kfipm.analysis.relations import PROVED, REFUTED, Evidence, Range
+from kfipm.analysis.proving.relations import PROVED, REFUTED, Evidence, Range
 
 _SYMBOLS = {"beta": "β", "gamma": "γ", "lambda": "λ", "sigma": "σ", "tau": "τ", "theta": "θ"}
 _SYMBOLS |= {"eps": "ε", "Psi": "Ψ"}

@@ -7,16 +7,16 @@ import attrs
 import sympy
 from attrs import frozen
 
+from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis
 from kfipm.analysis.eligibility import Condition
 from kfipm.analysis.orders import Complexity, FittedOrder
-from kfipm.analysis.published import Published
 from kfipm.analysis.wording import evidence_text, number_text, point_text
 from kfipm.cli._tables import Mathematics, Table
+from kfipm.formulas.parser import parse
+from kfipm.formulas.symbolic import to_sympy
 from kfipm.kernels.claims import UPPER_BOUNDS
 from kfipm.kernels.definition import KernelDefinition
-from kfipm.kernels.parser import parse
-from kfipm.kernels.symbolic import to_sympy
 
 if TYPE_CHECKING:
     from kfipm.analysis.observed import Observation

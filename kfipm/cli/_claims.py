@@ -3,7 +3,7 @@
 import argparse
 
 from kfipm.errors import InputError
-from kfipm.kernels.expressions import value_of
+from kfipm.formulas.expressions import value_of
 
 
 def add_claim_arguments(parser: argparse.ArgumentParser) -> None:

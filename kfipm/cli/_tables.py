@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from kfipm._latex import latex_text
-from kfipm._text import without_controls
+from kfipm._support.text.escaping import without_controls
+from kfipm._support.text.latex import latex_text
 from kfipm.errors import InputError
 
 _STYLES = {"refuted": "red", "not supported": "yellow", "proved": "green", "confirmed": "green"}

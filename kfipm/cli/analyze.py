@@ -4,19 +4,19 @@ import argparse
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from kfipm._text import strict_json
+from kfipm._support.text.escaping import strict_json
+from kfipm.analysis.audit.claim_files import claims_for
+from kfipm.analysis.audit.published import published_bounds
 from kfipm.analysis.bounds import analyze
-from kfipm.analysis.claim_files import claims_for
 from kfipm.analysis.orders import complexity
-from kfipm.analysis.published import published_bounds
 from kfipm.analysis.setting import DEFAULT_N
 from kfipm.analysis.tuning import best_parameters, best_update
 from kfipm.cli._analysis_report import Report
 from kfipm.cli._claims import add_claim_arguments, chosen_constants
 from kfipm.cli._tables import add_output_arguments, check_output_arguments, show
 from kfipm.errors import InputError
+from kfipm.formulas.expressions import value_of
 from kfipm.kernels.claims import Claim
-from kfipm.kernels.expressions import value_of
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.registry import as_kernel
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import attrs
 
-from kfipm._text import strict_json
-from kfipm.analysis.audit import Audit, audit
-from kfipm.analysis.claim_files import claims_for
-from kfipm.analysis.findings import Finding
+from kfipm._support.text.escaping import strict_json
+from kfipm.analysis.audit.audit import Audit, audit
+from kfipm.analysis.audit.claim_files import claims_for
+from kfipm.analysis.audit.findings import Finding
 from kfipm.cli._claims import add_claim_arguments, chosen_constants
 from kfipm.cli._tables import Table, add_output_arguments, check_output_arguments, show
 from kfipm.errors import InputError

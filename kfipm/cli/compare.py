@@ -8,9 +8,9 @@ from typing import Any
 
 from rich.console import Console
 
-from kfipm._text import strict_json
-from kfipm.comparison.baselines import BASELINES
-from kfipm.comparison.experiment_file import locating, read_experiment
+from kfipm._support.text.escaping import strict_json
+from kfipm.comparison.design.experiment_file import locating, read_experiment
+from kfipm.comparison.execution.baselines import BASELINES
 from kfipm.comparison.result import Comparison, load_comparison
 from kfipm.errors import InputError
 from kfipm.problems.families import FAMILIES

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from kfipm._text import strict_json
+from kfipm._support.text.escaping import strict_json
 from kfipm.errors import InputError, InputWarning
 from kfipm.kernels.claims import Order
 from kfipm.kernels.definition import KernelDefinition

@@ -5,11 +5,11 @@ from typing import Any
 
 import attrs
 
-from kfipm._text import strict_json
-from kfipm.engine.result import VERDICTS, Progress, Result
-from kfipm.engine.settings import METHODS
+from kfipm._support.text.escaping import strict_json
+from kfipm.engine.driver.options import METHODS
+from kfipm.engine.driver.result import VERDICTS, Progress, Result
+from kfipm.engine.methods.step_rules import STEP_RULES
 from kfipm.engine.solve import solve
-from kfipm.engine.step_rules import STEP_RULES
 from kfipm.errors import InputError
 from kfipm.problems.solutions import solution_format, write_solution
 from kfipm.problems.sources import as_problem

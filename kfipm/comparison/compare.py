@@ -3,14 +3,20 @@
 import os
 from typing import Any
 
-from kfipm._keywords import checks_keywords
-from kfipm.comparison.experiment import make_experiment
-from kfipm.comparison.local import Executor, LocalExecutor
-from kfipm.comparison.machine import usable_cores
-from kfipm.comparison.options import OptionError, folder_option, switch, text_option, whole_number
+from kfipm._support.keywords import checks_keywords
+from kfipm.comparison.design.experiment import make_experiment
+from kfipm.comparison.design.options import (
+    OptionError,
+    folder_option,
+    switch,
+    text_option,
+    whole_number,
+)
+from kfipm.comparison.execution.local import Executor, LocalExecutor
+from kfipm.comparison.execution.machine import usable_cores
+from kfipm.comparison.execution.schedule import carry_out
 from kfipm.comparison.result import Comparison
-from kfipm.comparison.schedule import carry_out
-from kfipm.comparison.store import STORE_NAME, open_store
+from kfipm.comparison.storage.store import STORE_NAME, open_store
 
 
 @checks_keywords
@@ -83,6 +89,6 @@ def compare(
 def _executor(jobs: int, address: str | None) -> Executor:
     if address is None:
         return LocalExecutor(jobs)
-    from kfipm.comparison.cluster import DaskExecutor
+    from kfipm.comparison.execution.cluster import DaskExecutor
 
     return DaskExecutor(address)

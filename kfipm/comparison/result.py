@@ -8,12 +8,12 @@ from typing import Any
 import attrs
 from rich.console import Console
 
-from kfipm._keywords import checks_keywords
-from kfipm.comparison.options import folder_option, text_option, whole_number
+from kfipm._support.keywords import checks_keywords
+from kfipm.comparison.design.options import folder_option, text_option, whole_number
 from kfipm.comparison.reports import tables
 from kfipm.comparison.reports.terminal import ranking_parts
-from kfipm.comparison.scores import Scores, Standing, score
-from kfipm.comparison.store import STORE_NAME, open_store
+from kfipm.comparison.scoring.scores import Scores, Standing, score
+from kfipm.comparison.storage.store import STORE_NAME, open_store
 
 
 class Comparison:

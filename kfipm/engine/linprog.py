@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse
 from scipy.optimize import OptimizeResult
 
-from kfipm._arrays import Floats
-from kfipm.engine.result import Progress, Result
-from kfipm.engine.settings import METHODS
+from kfipm._support.arrays import Floats
+from kfipm.engine.driver.options import METHODS
+from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError, InputWarning, unknown
 from kfipm.problems.arrays import as_matrix, as_vector

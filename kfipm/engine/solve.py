@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from kfipm._keywords import checks_keywords
-from kfipm.engine.attempts import Attempts
-from kfipm.engine.result import Progress, Result
-from kfipm.engine.runner import Runner
-from kfipm.engine.settings import Settings
+from kfipm._support.keywords import checks_keywords
+from kfipm.engine.driver.options import Settings
+from kfipm.engine.driver.restarts import Attempts
+from kfipm.engine.driver.result import Progress, Result
+from kfipm.engine.driver.runner import Runner
 from kfipm.errors import InputError, InputWarning
 from kfipm.kernels.registry import as_kernel
 from kfipm.problems.linear_program import LinearProgram

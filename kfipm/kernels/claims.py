@@ -1,4 +1,4 @@
-"""What a paper says about its kernel, as data. `kfipm.analysis.audit` checks it.
+"""What a paper says about its kernel, as data. `kfipm.analysis.audit.audit` checks it.
 
 Formulas are text, written as kernels are. They may use the kernel's parameters, and the functions
 psi, dpsi, d2psi, d3psi, varrho and rho.
@@ -10,8 +10,8 @@ from typing import Any
 import attrs
 from attrs import field, frozen
 
-from kfipm._keywords import checks_fields
-from kfipm._numbers import is_finite_number
+from kfipm._support.keywords import checks_fields
+from kfipm._support.numbers import is_finite_number
 from kfipm.errors import InputError, unknown
 
 # A paper bounds the first from above and the second from below.

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from kfipm._keywords import checks_fields
+from kfipm._support.keywords import checks_fields
 from kfipm.errors import InputError
 from kfipm.kernels.parameters import Parameter
 

@@ -14,12 +14,12 @@ from numba.core.errors import NumbaError
 from numba.extending import is_jitted
 from numpy.polynomial import chebyshev
 
-from kfipm import _cache
-from kfipm._arrays import Floats
+from kfipm._support import cache as _cache
+from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
-from kfipm.kernels import layout
+from kfipm.kernels.compiled import layout
+from kfipm.kernels.compiled.native import D2PSI, DPSI, PSI, Native
 from kfipm.kernels.definition import DERIVATIVES, INVERSES, KernelDefinition
-from kfipm.kernels.native import D2PSI, DPSI, PSI, Native
 from kfipm.kernels.validation import check_at_one
 
 ORDERS = {"psi": 0, "dpsi": 1, "d2psi": 2, "d3psi": 3, "rho": layout.RHO, "varrho": layout.VARRHO}

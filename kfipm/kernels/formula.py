@@ -5,15 +5,15 @@ import re
 import attrs
 
 from kfipm.errors import InputError
-from kfipm.kernels.clauses import Value, comparisons, head_and_clauses, read_clauses
+from kfipm.formulas.clauses import Value, comparisons, head_and_clauses, read_clauses
+from kfipm.formulas.expressions import names_in
+from kfipm.formulas.limits import check_length
+from kfipm.formulas.parser import HEADING, RESERVED, parse, without_heading
+from kfipm.formulas.syntax import free_names
+from kfipm.formulas.tokens import in_plain_type, spelled
 from kfipm.kernels.definition import KernelDefinition
-from kfipm.kernels.expressions import names_in
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.limits import check_length
 from kfipm.kernels.parameters import Parameter
-from kfipm.kernels.parser import HEADING, RESERVED, parse, without_heading
-from kfipm.kernels.syntax import free_names
-from kfipm.kernels.tokens import in_plain_type, spelled
 
 _HELPER = re.compile(r"(?P<name>\w+)\s*(?:\(\s*(?P<variable>\w)\s*\))?\s*:?=(?P<body>[^=]+)")
 

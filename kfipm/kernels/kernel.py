@@ -9,22 +9,23 @@ import numpy as np
 from numba.extending import is_jitted
 from numpy.typing import ArrayLike
 
-from kfipm import _cache
-from kfipm._arrays import Floats
+from kfipm._support import cache as _cache
+from kfipm._support.arrays import Floats
 from kfipm.errors import InputError, unknown
-from kfipm.kernels import foreign, layout
-from kfipm.kernels.arithmetic import unrolled
-from kfipm.kernels.assembly import assemble, values_of
-from kfipm.kernels.clauses import Value
+from kfipm.formulas.arithmetic import unrolled
+from kfipm.formulas.clauses import Value
+from kfipm.formulas.expressions import finite_number
+from kfipm.formulas.parser import parse
+from kfipm.formulas.syntax import Node, exact, free_names, number, substitute
+from kfipm.formulas.tokens import spelled
+from kfipm.kernels import foreign
+from kfipm.kernels.compiled import layout
+from kfipm.kernels.compiled.assembly import assemble, values_of
+from kfipm.kernels.compiled.inverses import invert
+from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI, Native
 from kfipm.kernels.definition import KernelDefinition
-from kfipm.kernels.expressions import finite_number
-from kfipm.kernels.inverses import invert
-from kfipm.kernels.native import D2PSI, D3PSI, DPSI, PSI, Native
+from kfipm.kernels.derive.summands import summands
 from kfipm.kernels.parameters import Parameter, resolve
-from kfipm.kernels.parser import parse
-from kfipm.kernels.summands import summands
-from kfipm.kernels.syntax import Node, exact, free_names, number, substitute
-from kfipm.kernels.tokens import spelled
 from kfipm.kernels.validation import check_shape, checked_series
 
 if TYPE_CHECKING:
@@ -160,11 +161,11 @@ class Kernel:
         return native
 
     def symbolic(self) -> Any:
-        """ψ as a SymPy expression in `kfipm.kernels.symbolic.t`, or None without a formula."""
+        """ψ as a SymPy expression in `kfipm.formulas.symbolic.t`, or None without a formula."""
         if self._tree is None:
             return None
         self._require_n()
-        from kfipm.kernels.symbolic import t, to_sympy
+        from kfipm.formulas.symbolic import t, to_sympy
 
         tree = unrolled(self._tree, self._values)
         for name, value in self._values.items():

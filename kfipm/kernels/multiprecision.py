@@ -9,10 +9,10 @@ from typing import Any
 
 from mpmath import mp
 
-from kfipm.kernels.native import D2PSI, D3PSI, DPSI, PSI
-from kfipm.kernels.program import LOG_SLOPE
-from kfipm.kernels.summands import Summand
-from kfipm.kernels.syntax import exact
+from kfipm.formulas.syntax import exact
+from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI
+from kfipm.kernels.derive.program import LOG_SLOPE
+from kfipm.kernels.derive.summands import Summand
 
 _GUARD_BITS = 32
 _MAX_GUARD_BITS = 2000

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import attrs
 
-from kfipm._keywords import checks_fields
+from kfipm._support.keywords import checks_fields
 from kfipm.errors import InputError
-from kfipm.kernels.clauses import Value, comparisons
-from kfipm.kernels.expressions import finite_number, names_in, value_of
-from kfipm.kernels.parser import RESERVED
-from kfipm.kernels.tokens import spelled
+from kfipm.formulas.clauses import Value, comparisons
+from kfipm.formulas.expressions import finite_number, names_in, value_of
+from kfipm.formulas.parser import RESERVED
+from kfipm.formulas.tokens import spelled
 
 _TESTS = {
     "<": operator.lt,

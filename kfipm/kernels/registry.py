@@ -11,13 +11,13 @@ from typing import Any
 import attrs
 
 from kfipm.errors import InputError, unknown
-from kfipm.kernels.clauses import Value, head_and_clauses, read_clauses
+from kfipm.formulas.clauses import Value, head_and_clauses, read_clauses
+from kfipm.formulas.limits import check_length
+from kfipm.formulas.parser import HEADING
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.foreign import definition_of
 from kfipm.kernels.formula import kernel_from_formula
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.limits import check_length
-from kfipm.kernels.parser import HEADING
 
 GROUP = "kfipm.kernels"
 

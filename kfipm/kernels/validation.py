@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from kfipm._arrays import Floats
+from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
-from kfipm.kernels.arithmetic import UndefinedError, unrolled
-from kfipm.kernels.assembly import values_of
-from kfipm.kernels.native import D2PSI, DPSI, Native
-from kfipm.kernels.series import series_at_one
-from kfipm.kernels.syntax import Node
-from kfipm.kernels.tokens import error_at
+from kfipm.formulas.arithmetic import UndefinedError, unrolled
+from kfipm.formulas.syntax import Node
+from kfipm.formulas.tokens import error_at
+from kfipm.kernels.compiled.assembly import values_of
+from kfipm.kernels.compiled.native import D2PSI, DPSI, Native
+from kfipm.kernels.derive.series import series_at_one
 
 _ROUNDING = 1e-13
 # Outwards from 1, so that the first failure is the one that is easiest to check.

@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from kfipm._arrays import Indices
-from kfipm._jit import jit_pass
+from kfipm._support.arrays import Indices
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg.graph import Graph
 
 ROOT = -1

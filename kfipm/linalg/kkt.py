@@ -9,9 +9,9 @@ for a positive diagonal D that changes at every step, and a small diagonal regul
 import attrs
 import numpy as np
 
-from kfipm._arrays import Floats, Indices
-from kfipm._bundles import Bundle
-from kfipm._jit import jit_pass
+from kfipm._support.arrays import Floats, Indices
+from kfipm._support.compiler.bundles import Bundle
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg import ldl, substitution
 from kfipm.linalg.planning import choose_plan
 from kfipm.linalg.reduction import Reduction, assemble

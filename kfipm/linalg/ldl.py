@@ -8,9 +8,9 @@ import math
 import attrs
 import numpy as np
 
-from kfipm._arrays import Floats, Indices
-from kfipm._bundles import Bundle
-from kfipm._jit import jit_pass
+from kfipm._support.arrays import Floats, Indices
+from kfipm._support.compiler.bundles import Bundle
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg.blas import extent, pointer, subtract_product
 from kfipm.linalg.elimination import Elimination
 from kfipm.linalg.graph import Graph

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 import qdldl
 
-from kfipm._arrays import Indices
-from kfipm._bundles import address_of
+from kfipm._support.arrays import Indices
+from kfipm._support.compiler.bundles import address_of
 from kfipm.linalg.graph import Graph
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse
 
-from kfipm._arrays import Floats
+from kfipm._support.arrays import Floats
 from kfipm.linalg.kkt import KktSystem
 
 # Pivoting fills in unpredictably, so it is for systems whose own factor has at most this size.

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from kfipm._arrays import Flags, Indices
+from kfipm._support.arrays import Flags, Indices
 from kfipm.linalg import memory
 from kfipm.linalg.elimination import Elimination, eliminate
 from kfipm.linalg.graph import Graph, graph_of

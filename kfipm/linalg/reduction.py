@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kfipm._arrays import Flags, Floats, Indices
-from kfipm._jit import jit_pass
+from kfipm._support.arrays import Flags, Floats, Indices
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg.graph import Triangle
 from kfipm.linalg.sparse import INDEX, Sparse
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kfipm._arrays import Floats, Indices
-from kfipm._jit import jit_pass
+from kfipm._support.arrays import Floats, Indices
+from kfipm._support.compiler.jit import jit_pass
 
 # Unsigned indices spare Numba a test for a negative index at every access.
 INDEX = np.uint32

@@ -1,7 +1,7 @@
 """Solving with a factor: forward and back substitution."""
 
-from kfipm._arrays import Floats
-from kfipm._jit import jit_pass, jit_simd
+from kfipm._support.arrays import Floats
+from kfipm._support.compiler.jit import jit_pass, jit_simd
 from kfipm.linalg.blas import extent, pointer
 from kfipm.linalg.ldl import Factor
 

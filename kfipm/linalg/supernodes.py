@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kfipm._arrays import Indices
-from kfipm._jit import jit_pass
+from kfipm._support.arrays import Indices
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg.elimination import Elimination
 from kfipm.linalg.graph import Graph
 from kfipm.linalg.sparse import INDEX

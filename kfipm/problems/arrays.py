@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from kfipm._arrays import Floats
+from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
 
 _LARGEST_INDEX = np.iinfo(np.int32).max

@@ -6,7 +6,7 @@ from types import MappingProxyType
 import attrs
 import numpy as np
 
-from kfipm._keywords import checks_keywords
+from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError, unknown
 from kfipm.problems import generators
 from kfipm.problems.linear_program import LinearProgram

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 import scipy.sparse
 
-from kfipm._arrays import Floats
-from kfipm._keywords import checks_keywords
+from kfipm._support.arrays import Floats
+from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError, unknown
 from kfipm.problems.arrays import as_matrix, as_vector
 

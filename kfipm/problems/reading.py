@@ -6,17 +6,23 @@ import warnings
 
 import attrs
 
-from kfipm._decoding import decode
-from kfipm._keywords import checks_keywords
+from kfipm._support.keywords import checks_keywords
+from kfipm._support.text.decoding import decode
 from kfipm.errors import InputError, InputWarning
-from kfipm.problems.faults import Doubt, Fault, quoted
+from kfipm.problems.formats.faults import Doubt, Fault, quoted
+from kfipm.problems.formats.lp.reader import read_lp
+from kfipm.problems.formats.matrices.mat_files import mat_variables
+from kfipm.problems.formats.matrices.variables import problem_of_variables
+from kfipm.problems.formats.matrices.zip_files import npz_variables, zip_members
+from kfipm.problems.formats.mps.reader import read_mps
+from kfipm.problems.formats.unpacking import (
+    Limits,
+    chosen_limits,
+    is_matlab,
+    is_zip,
+    unpacked_bytes,
+)
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.lp_format import read_lp
-from kfipm.problems.mat_files import mat_variables
-from kfipm.problems.mps import read_mps
-from kfipm.problems.unpacking import Limits, chosen_limits, is_matlab, is_zip, unpacked_bytes
-from kfipm.problems.variables import problem_of_variables
-from kfipm.problems.zip_files import npz_variables, zip_members
 
 _SUFFIXES = re.compile(r"(\.(?P<format>mps|lp|mat|npz))?(\.(gz|bz2|xz))*$", re.IGNORECASE)
 _FIRST_STATEMENT = re.compile(r"^[^\S\n]*+([^\s*$#\\].*)", re.MULTILINE)

@@ -9,9 +9,9 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from kfipm._arrays import Floats
-from kfipm._files import write_whole
-from kfipm._text import csv_text, strict_json
+from kfipm._support.arrays import Floats
+from kfipm._support.files import write_whole
+from kfipm._support.text.escaping import csv_text, strict_json
 from kfipm.errors import InputError
 from kfipm.problems.linear_program import LinearProgram
 from kfipm.problems.sources import ProblemSource, as_problem

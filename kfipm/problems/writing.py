@@ -12,11 +12,11 @@ from pathlib import Path
 
 import attrs
 
-from kfipm._files import write_whole
+from kfipm._support.files import write_whole
 from kfipm.errors import InputError
+from kfipm.problems.formats.mps.names import ESCAPES_NOTICE, escaped, is_writable
+from kfipm.problems.formats.mps.reader import LONG_RANGE_DIGITS
 from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram
-from kfipm.problems.mps import LONG_RANGE_DIGITS
-from kfipm.problems.mps_names import ESCAPES_NOTICE, escaped, is_writable
 from kfipm.problems.reading import named_format
 from kfipm.problems.sources import ProblemSource, as_problem
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kfipm.comparison.curves import pack_curve
-from kfipm.comparison.records import (
+from kfipm.comparison.storage.curves import pack_curve
+from kfipm.comparison.storage.records import (
     Bound,
     Conditions,
     Contender,
@@ -13,7 +13,7 @@ from kfipm.comparison.records import (
     Record,
     Reference,
 )
-from kfipm.comparison.store import STORE_NAME, open_store
+from kfipm.comparison.storage.store import STORE_NAME, open_store
 
 MACHINE = {"processor": "A CPU", "cores": 2, "system": "Linux", "versions": {"kfipm": "0.1.0"}}
 CITATION = {

@@ -12,9 +12,9 @@ from kfipm import InputError
 from kfipm.cli.main import main
 from kfipm.comparison import compare as entry_point
 from kfipm.comparison.compare import compare
-from kfipm.comparison.experiment_file import KEYS, read_experiment
-from kfipm.comparison.records import Reference
-from kfipm.comparison.references import read_references
+from kfipm.comparison.design.experiment_file import KEYS, read_experiment
+from kfipm.comparison.design.references import read_references
+from kfipm.comparison.storage.records import Reference
 from kfipm.errors import InputWarning
 from kfipm.kernels.registry import get_kernel, list_kernels
 from kfipm.problems.families import generate_problem

@@ -5,7 +5,7 @@ import sys
 SCRIPT = """
 import abc, dataclasses, math
 import attrs, numpy as np
-from kfipm.comparison.identity import fingerprint
+from kfipm.comparison.design.identity import fingerprint
 
 SHARE = {share}
 

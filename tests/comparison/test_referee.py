@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from kfipm.comparison.records import Record, Reference
-from kfipm.comparison.referee import judge
+from kfipm.comparison.scoring.referee import judge
+from kfipm.comparison.storage.records import Record, Reference
 
 
 def optimal(objective, primal=0.0, gap=0.0):

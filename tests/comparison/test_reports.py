@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from kfipm.comparison.records import Record
 from kfipm.comparison.reports.scales import ratio_scale
 from kfipm.comparison.result import load_comparison
-from kfipm.comparison.store import STORE_NAME, open_store
+from kfipm.comparison.storage.records import Record
+from kfipm.comparison.storage.store import STORE_NAME, open_store
 from tests.comparison.made_up import AWKWARD_NAMES, MACHINE, fill_store, made_up_design
 
 LONG_FORMULA = "(t^2-1)/2+" + "+".join(f"(t^(-{power})-1)/{9 * power}" for power in range(1, 10))

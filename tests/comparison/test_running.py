@@ -19,14 +19,14 @@ from numba.core import event
 import kfipm
 from kfipm.analysis.bounds import analyze
 from kfipm.cli.main import main
-from kfipm.comparison import runs
-from kfipm.comparison.baselines import installed_baselines
-from kfipm.comparison.clock import Clock
 from kfipm.comparison.compare import compare
-from kfipm.comparison.experiment import DEFAULT_KERNELS
+from kfipm.comparison.design.experiment import DEFAULT_KERNELS
+from kfipm.comparison.execution import runs
+from kfipm.comparison.execution.baselines import installed_baselines
+from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.reports.wording import bound_lines
 from kfipm.comparison.result import Comparison
-from kfipm.comparison.store import STORE_NAME
+from kfipm.comparison.storage.store import STORE_NAME
 from kfipm.problems.families import generate_problem
 from kfipm.problems.writing import write_problem
 from tests.comparison import faulty

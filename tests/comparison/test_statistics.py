@@ -4,7 +4,7 @@ import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kfipm.comparison import statistics
+from kfipm.comparison.scoring import statistics
 
 
 def test_shifted_geometric_mean():

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from kfipm import InputError
-from kfipm.comparison.records import Record
 from kfipm.comparison.result import load_comparison
-from kfipm.comparison.store import STORE_NAME, open_store
+from kfipm.comparison.storage.records import Record
+from kfipm.comparison.storage.store import STORE_NAME, open_store
 from tests.comparison.made_up import MACHINE, fill_store, made_up_design, solved_in
 
 

@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 import psutil
 import pytest
 
-from kfipm.comparison.supervisor import Parcel, Supervisor, Task
+from kfipm.comparison.execution.supervisor import Parcel, Supervisor, Task
 from tests.comparison import faulty
 from tests.shared_data import ROOT
 
@@ -55,7 +55,7 @@ def test_a_stuck_worker_does_not_outlive_a_killed_parent(tmp_path):
     marker = tmp_path / "pid"
     script = (
         "import pathlib, pickle, sys\n"
-        "from kfipm.comparison.supervisor import Supervisor, Task\n"
+        "from kfipm.comparison.execution.supervisor import Supervisor, Task\n"
         "from tests.comparison.faulty import hang_with_the_gil_held as hang\n"
         "call = pickle.dumps((hang, [pathlib.Path(sys.argv[1])]))\n"
         "Supervisor().run(Task(call=call, seconds=600))"

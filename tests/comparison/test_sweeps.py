@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kfipm.comparison.labels import numbered_apart
-from kfipm.comparison.sweeps import expand_sweep
+from kfipm.comparison.design.labels import numbered_apart
+from kfipm.comparison.design.sweeps import expand_sweep
 
 
 @pytest.mark.parametrize(

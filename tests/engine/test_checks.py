@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine.certificates import (
+from kfipm.engine.termination.accuracy import measure
+from kfipm.engine.termination.certificates import (
     Infeasibility,
     certificate_near,
     is_improving_ray,
     proves_infeasible,
 )
-from kfipm.engine.verdicts import measure
 from tests.engine.oracle import assert_farkas
 
 standard = kfipm.LinearProgram.standard

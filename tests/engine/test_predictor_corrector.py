@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine.point import Point
-from kfipm.engine.predictor_corrector import _corrected_side
+from kfipm.engine.iterates.linear.point import Point
+from kfipm.engine.methods.predictor_corrector import _corrected_side
 
 
 def test_the_classical_kernel_gives_the_textbook_right_hand_side():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine import trace as trace_module
+from kfipm.engine.driver import trace as trace_module
 from tests.engine.oracle import assert_optimal
 
 PROBLEM = "transportation:6"

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 from kfipm import InputError
+from kfipm.kernels.compiled.inverses import rho, varrho
 from kfipm.kernels.formula import kernel_from_formula
-from kfipm.kernels.inverses import rho, varrho
 from kfipm.kernels.registry import get_kernel
 from tests.kernels.oracle import NAMES, assert_inverses, exact_derivatives
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from kfipm._cache import cache_directory
+from kfipm._support.cache import cache_directory
 from kfipm.kernels.formula import kernel_from_formula
 from kfipm.kernels.registry import get_kernel
 from tests.kernels.oracle import run_python

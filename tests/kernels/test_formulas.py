@@ -9,9 +9,9 @@ from mpmath import mp
 
 from kfipm import InputError, KernelFunction
 from kfipm.cli.main import main
+from kfipm.formulas.symbolic import t
 from kfipm.kernels.formula import kernel_from_formula
 from kfipm.kernels.registry import as_kernel, get_kernel
-from kfipm.kernels.symbolic import t
 
 POWER = "(t^2-1)/2 + (t^(1-q)-1)/(q-1)"
 

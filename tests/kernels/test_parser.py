@@ -6,10 +6,10 @@ import pytest
 import sympy
 
 from kfipm import InputError
-from kfipm.kernels.expressions import value_at
-from kfipm.kernels.parser import parse
+from kfipm.formulas.expressions import value_at
+from kfipm.formulas.parser import parse
+from kfipm.formulas.symbolic import t, to_sympy
 from kfipm.kernels.registry import as_kernel
-from kfipm.kernels.symbolic import t, to_sympy
 
 NAMES = ("t", "p", "q", "sigma", "q_1")
 SYMBOLS = {"t": t} | {name: sympy.Symbol(name, real=True) for name in (*NAMES[1:], "x")}

@@ -5,7 +5,7 @@ import numba
 import numpy as np
 import pytest
 
-from kfipm._bundles import Bundle
+from kfipm._support.compiler.bundles import Bundle
 from kfipm.linalg.sparse import Sparse
 
 

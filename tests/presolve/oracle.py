@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 import scipy.sparse
 
-from kfipm.engine.model import Model
+from kfipm.engine.transforms.model import Model
 
 STATUS = highspy.HighsModelStatus
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from kfipm.engine.model import as_model
-from kfipm.engine.presolve.reduce import presolve
+from kfipm.engine.transforms.model import as_model
+from kfipm.engine.transforms.presolve.reduce import presolve
 from kfipm.problems.reading import read_problem
 from tests.presolve import oracle
 from tests.shared_data import reference_rows, shared_path

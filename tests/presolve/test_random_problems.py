@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from kfipm.engine.presolve import workspace
-from kfipm.engine.presolve.reduce import presolve
+from kfipm.engine.transforms.presolve import workspace
+from kfipm.engine.transforms.presolve.reduce import presolve
 from tests.presolve import oracle
 from tests.presolve.oracle import STATUS
 

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse
 from numpy import inf
 
-from kfipm.engine.presolve.reduce import presolve
+from kfipm.engine.transforms.presolve.reduce import presolve
 from tests.presolve import oracle
 
 # min x + y + z with three covering rows: nothing here can be reduced.

@@ -10,7 +10,7 @@ import zipfile
 
 import pytest
 
-from kfipm._decoding import decode
+from kfipm._support.text.decoding import decode
 from kfipm.errors import InputError
 from kfipm.problems.reading import read_problem
 from tests.problems.samples import FIXED_MPS, FREE_MPS, LP, MODEL, assert_same_model

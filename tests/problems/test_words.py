@@ -6,8 +6,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from kfipm.problems.faults import Fault
-from kfipm.problems.words import split_lines
+from kfipm.problems.formats.faults import Fault
+from kfipm.problems.formats.mps.words import split_lines
 
 SIGNS, DIGITS = st.sampled_from(["", "+", "-"]), st.text("0123456789", min_size=1, max_size=22)
 MANTISSAS = st.builds(str.format, st.sampled_from(["{}", "{}.", ".{}", "{}.{}"]), DIGITS, DIGITS)

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from kfipm._latex import latex_text
-from kfipm.comparison.records import KernelFacts
+from kfipm._support.text.latex import latex_text
+from kfipm.comparison.storage.records import KernelFacts
 
 
 def bibliography(kernels: list[KernelFacts]) -> str:

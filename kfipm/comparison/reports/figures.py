@@ -15,13 +15,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from kfipm._arrays import Floats
-from kfipm._plotting import house_style
-from kfipm.comparison import statistics
-from kfipm.comparison.curves import unpack_curve
+from kfipm._support.arrays import Floats
+from kfipm._support.plotting import house_style
 from kfipm.comparison.reports import wording
 from kfipm.comparison.reports.scales import log_scale, ratio_scale
-from kfipm.comparison.scores import Scores
+from kfipm.comparison.scoring import statistics
+from kfipm.comparison.scoring.scores import Scores
+from kfipm.comparison.storage.curves import unpack_curve
 
 FIGURE_NAMES = ("ranking", "profiles", "convergence", "growth")
 MOST_DRAWN = 60

@@ -3,13 +3,13 @@
 from contextlib import suppress
 from pathlib import Path
 
-from kfipm._files import write_whole
-from kfipm._text import strict_json
+from kfipm._support.files import write_whole
+from kfipm._support.text.escaping import strict_json
 from kfipm.comparison.reports import tables
 from kfipm.comparison.reports.figures import FIGURE_NAMES, draw_figures
 from kfipm.comparison.reports.html import html_page
 from kfipm.comparison.reports.latex import latex_files
-from kfipm.comparison.scores import Scores
+from kfipm.comparison.scoring.scores import Scores
 from kfipm.errors import InputError
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import jinja2
 
-from kfipm.comparison import statistics
 from kfipm.comparison.reports import wording
 from kfipm.comparison.reports.figures import Drawing
-from kfipm.comparison.scores import Scores
+from kfipm.comparison.scoring import statistics
+from kfipm.comparison.scoring.scores import Scores
 
 # A browser is slow to open much more than this. The CSV files are never cut.
 _MOST_CELLS = 20_000

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from kfipm._latex import latex_text
-from kfipm.comparison import statistics
-from kfipm.comparison.records import Contender
+from kfipm._support.text.latex import latex_text
 from kfipm.comparison.reports import wording
 from kfipm.comparison.reports.bibtex import bibliography
 from kfipm.comparison.reports.figures import Drawing
-from kfipm.comparison.scores import Scores
+from kfipm.comparison.scoring import statistics
+from kfipm.comparison.scoring.scores import Scores
+from kfipm.comparison.storage.records import Contender
 
 _LINE_CHARACTERS = 84
 _GAP_CHARACTERS = 2.4

@@ -8,8 +8,8 @@ from typing import Any
 
 import attrs
 
-from kfipm._text import csv_text
-from kfipm.comparison.scores import Scores
+from kfipm._support.text.escaping import csv_text
+from kfipm.comparison.scoring.scores import Scores
 
 JSON_VERSION = 1
 

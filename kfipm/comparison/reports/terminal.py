@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from kfipm.comparison.reports import wording
-from kfipm.comparison.scores import Scores
+from kfipm.comparison.scoring.scores import Scores
 
 _MOST_FAILURES = 8
 _MOST_PROBLEMS = 20

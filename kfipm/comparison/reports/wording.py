@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kfipm.comparison import statistics
-from kfipm.comparison.labels import setting_text
-from kfipm.comparison.records import Contender, KernelFacts
-from kfipm.comparison.referee import feasibility_allowance
-from kfipm.comparison.scores import Scores, Standing
-from kfipm.comparison.store import Machine
+from kfipm.comparison.design.labels import setting_text
+from kfipm.comparison.scoring import statistics
+from kfipm.comparison.scoring.referee import feasibility_allowance
+from kfipm.comparison.scoring.scores import Scores, Standing
+from kfipm.comparison.storage.records import Contender, KernelFacts
+from kfipm.comparison.storage.store import Machine
 
 UNCONFIRMED_MARK = "†"
 UNCONFIRMED_NOTE = "† The attribution of this kernel is not fully confirmed."

@@ -1,0 +1,1 @@
+"""Numba as kfipm uses it: decorators, a disk cache, and records passed by reference."""

@@ -1,0 +1,1 @@
+"""Exact numbers and balls, and kernels evaluated on them."""

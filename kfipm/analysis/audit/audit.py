@@ -1,0 +1,189 @@
+"""Checking what a paper, or a draft, claims about its kernel."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+from attrs import frozen
+
+from kfipm._support.keywords import checks_keywords
+from kfipm.analysis.arithmetic.precise import precise_kernel
+from kfipm.analysis.audit import bound_claims, inequality_claims
+from kfipm.analysis.audit.claim_files import ClaimSource, claims_for
+from kfipm.analysis.audit.findings import CONFIRMED, NOT_JUDGED, VERDICTS, Finding
+from kfipm.analysis.audit.open_constants import needed_constant
+from kfipm.analysis.audit.published import assumed_kernel, constants_of
+from kfipm.analysis.setting import DEFAULT_N
+from kfipm.analysis.wording import point_text
+from kfipm.errors import InputError
+from kfipm.formulas.expressions import names_in
+from kfipm.kernels.claims import (
+    UPPER_BOUNDS,
+    Bound,
+    Claim,
+    Inequality,
+    Order,
+    SequenceBound,
+    VectorInequality,
+)
+from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.protocol import KernelFunction
+from kfipm.kernels.registry import as_kernel
+
+# If a claim fails, its open constants are tried at these multiples too.
+_FACTORS = (10, 1e3, 1e12, 0.1, 1e-3)
+_SUBJECTS = {
+    "psi0": "Ψ₀ <=",
+    "inner_bound": "inner iterations <=",
+    "outer_bound": "outer iterations <=",
+    "total_bound": "total iterations <=",
+    "default_step": "default step >=",
+    "max_step": "largest step >=",
+    "decrease": "guaranteed decrease >=",
+}
+
+
+@frozen(kw_only=True)
+class Audit:
+    """One finding for each claim, in the claims' order. `source` is the paper that made them."""
+
+    kernel: str
+    source: str
+    findings: tuple[Finding, ...]
+
+    def __getitem__(self, label: str) -> Finding:
+        return {finding.label: finding for finding in reversed(self.findings)}[label]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many findings have each verdict."""
+        return {v: sum(finding.verdict == v for finding in self.findings) for v in VERDICTS}
+
+
+@checks_keywords
+def audit(
+    kernel: KernelFunction | str,
+    claims: ClaimSource = None,
+    *,
+    constants: Mapping[str, float] | None = None,
+) -> Audit:
+    """Check `claims`, given as objects or as a TOML file; by default, the kernel's own.
+
+    `constants` sets those that the claims leave open, as in {"lambda": 10}.
+    """
+    chosen = as_kernel(kernel)
+    listed = claims_for(chosen, claims, constants)
+    citation = chosen.definition.citation if claims is None else None
+    findings = []
+    for position, claim in enumerate(listed, 1):
+        label = claim.label or _default_label(claim, position)
+        try:
+            finding = _finding(claim, listed, chosen, is_own=claims is None)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        finding = attrs.evolve(finding, label=label, note=claim.note)
+        if not claim.seen:
+            finding = _excused(finding, "the claim was recalled, not seen")
+        elif citation and citation.caveat:
+            finding = _excused(finding, citation.caveat)
+        findings.append(finding)
+    return Audit(kernel=chosen.name, source=str(citation or ""), findings=tuple(findings))
+
+
+def _default_label(claim: Claim, position: int) -> str:
+    if not isinstance(claim, Order):
+        return f"claim {position}"
+    choice = ", ".join(f"{name} = {value}" for name, value in claim.parameters.items())
+    return f"{claim.update} update" + (f" with {choice}" if choice else "")
+
+
+def _excused(finding: Finding, reason: str) -> Finding:
+    """A paper is never held to what it may not have said."""
+    if finding.verdict in (CONFIRMED, NOT_JUDGED):
+        return attrs.evolve(finding, seen=False)
+    detail = f"{reason}; {finding.detail}"
+    return attrs.evolve(finding, seen=False, verdict=NOT_JUDGED, detail=detail)
+
+
+def _finding(claim: Claim, claims: Sequence[Claim], kernel: Kernel, is_own: bool) -> Finding:
+    member = assumed_kernel(claim, kernel)
+    if isinstance(claim, Order):
+        return _order_finding(claim, member, is_own)
+    finding = attrs.evolve(_check(claim, claims, member), statement=_statement(claim))
+    if claim.constants:
+        detail = f"with {point_text(claim.constants)}: {finding.detail}"
+        if finding.verdict != CONFIRMED:
+            detail += f"; {_other_constants(claim, claims, member)}"
+        finding = attrs.evolve(finding, detail=detail)
+    if claim.amended and finding.verdict != CONFIRMED:
+        text = "formula" if isinstance(claim, Bound | SequenceBound) else "statement"
+        changes: dict[str, Any] = {text: claim.amended}
+        amended = attrs.evolve(claim, **changes)
+        second = attrs.evolve(_check(amended, claims, member), statement=_statement(amended))
+        finding = attrs.evolve(finding, amended=second)
+    return finding
+
+
+def _check(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> Finding:
+    if isinstance(claim, Bound) and claim.quantity in UPPER_BOUNDS:
+        return bound_claims.check_upper_bound(claim, kernel, claims)
+    fixed = kernel.at(DEFAULT_N)
+    precise, constants = precise_kernel(fixed), constants_of(claim, fixed)
+    if isinstance(claim, Bound):
+        finding = bound_claims.check_lower_bound(claim, fixed, constants)
+    elif isinstance(claim, Inequality):
+        finding = inequality_claims.check_inequality(claim, precise, constants)
+    elif isinstance(claim, VectorInequality):
+        finding = inequality_claims.check_vector_inequality(claim, precise, constants)
+    else:
+        assert isinstance(claim, SequenceBound)
+        finding = inequality_claims.check_sequence_bound(claim, precise, constants)
+    if kernel.depends_on_n:
+        return attrs.evolve(
+            finding, detail=f"for the kernel at n = {DEFAULT_N:,}: {finding.detail}"
+        )
+    return finding
+
+
+def _other_constants(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> str:
+    """Whether a mere change of the open constants would mend the claim."""
+    tried = []
+    for factor in _FACTORS:
+        values = {name: float(f"{factor * x:.6g}") for name, x in claim.constants.items()}
+        if not all(map(math.isfinite, values.values())):
+            continue
+        if _check(attrs.evolve(claim, constants=values), claims, kernel).verdict == CONFIRMED:
+            return f"it holds with {point_text(values)}"
+        tried.append((factor, point_text(values)))
+    return needed_constant(claim, claims, kernel) or (
+        f"no better with other values tried, from {min(tried)[1]} to {max(tried)[1]}"
+    )
+
+
+def _order_finding(claim: Order, kernel: Kernel, is_own: bool) -> Finding:
+    moving = {name for name, value in kernel.parameters.items() if isinstance(value, str)}
+    if is_own and moving - {*claim.parameters, "n"}:
+        detail = "the claim is for parameters that do not depend on n"
+        return Finding(statement=claim.printed, verdict=NOT_JUDGED, detail=detail)
+    power, log_power = bound_claims.claimed_exponents(claim, kernel)
+    finding = bound_claims.check_order(claim, kernel, power, log_power)
+    plain = bound_claims.order_claim_text(power, log_power)
+    is_plain = not claim.printed or not any(
+        names_in(exponent, tuple(kernel.parameters)) for exponent in (claim.power, claim.log_power)
+    )
+    statement = (claim.printed or plain) if is_plain else f"{claim.printed}, here {plain}"
+    return attrs.evolve(finding, statement=statement)
+
+
+def _statement(claim: Claim) -> str:
+    if isinstance(claim, Bound):
+        where = f" for {claim.where}" if claim.where else ""
+        return f"{_SUBJECTS[claim.quantity]} {claim.formula}{where}"
+    if isinstance(claim, SequenceBound):
+        return f"K <= {claim.formula}"
+    assert isinstance(claim, Inequality | VectorInequality)
+    step = (
+        f", with alpha = {claim.step}" if isinstance(claim, VectorInequality) and claim.step else ""
+    )
+    return claim.statement + (f" for {claim.where}" if claim.where else "") + step

@@ -1,0 +1,51 @@
+"""What an audit says about one claim."""
+
+from collections.abc import Mapping
+
+from attrs import frozen
+
+from kfipm.analysis.proving.relations import REFUTED, Evidence, Range
+from kfipm.analysis.wording import evidence_text
+
+CONFIRMED, NOT_SUPPORTED, NOT_JUDGED = "confirmed", "not supported", "not judged"
+VERDICTS = (CONFIRMED, REFUTED, NOT_SUPPORTED, NOT_JUDGED)
+ESTIMATED = "estimated"
+
+
+@frozen(kw_only=True)
+class Finding:
+    """The verdict on one claim.
+
+    Attributes:
+        verdict: "confirmed"; "refuted", with a witness; "not supported" by the derived bound,
+            which leaves open whether it is true; or "not judged".
+        basis: What a confirmation rests on: "proved" (on `proved_on`), "sampled" or "estimated".
+        seen: False if the claim, or the kernel that it is about, was only recalled.
+        witness: Where it fails, or where the derived bound exceeds it.
+        threshold: Where an inequality in one variable turns false.
+        amended: The finding on the claim's amended form, if this one is not confirmed.
+    """
+
+    label: str = ""
+    statement: str = ""
+    verdict: str
+    basis: str | None = None
+    detail: str
+    seen: bool = True
+    proved_on: tuple[Range, ...] = ()
+    witness: Mapping[str, float] | None = None
+    threshold: float | None = None
+    note: str = ""
+    amended: "Finding | None" = None
+
+
+def finding_from(evidence: Evidence, variable: str = "") -> Finding:
+    unsettled = REFUTED if evidence.verdict == REFUTED else NOT_SUPPORTED
+    return Finding(
+        verdict=CONFIRMED if evidence.holds else unsettled,
+        basis=evidence.verdict if evidence.holds else None,
+        detail=evidence_text(evidence, variable),
+        proved_on=evidence.proved_on,
+        witness=evidence.witness,
+        threshold=evidence.threshold,
+    )

@@ -1,0 +1,1 @@
+"""Deciding the sign of an expression on a range."""

@@ -1,0 +1,1 @@
+"""The grid of an experiment: which contenders run on which problems."""

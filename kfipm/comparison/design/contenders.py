@@ -1,0 +1,168 @@
+"""From kernels, settings and baselines to the contenders of a comparison."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from importlib.metadata import version
+from itertools import product
+from typing import Any, NamedTuple
+
+import attrs
+import cloudpickle
+
+from kfipm._support.cache import digest
+from kfipm._version import __version__
+from kfipm.comparison.design.labels import numbered_apart, printable, setting_text
+from kfipm.comparison.design.options import blaming, check_for_some_n, text_option
+from kfipm.comparison.design.sweeps import expand_list, expand_sweep, split_names
+from kfipm.comparison.design.variants import Variant
+from kfipm.comparison.execution.baselines import BASELINES, installed_baselines, require_baseline
+from kfipm.comparison.execution.entries import Entry
+from kfipm.comparison.storage.records import Conditions, Contender, KernelFacts
+from kfipm.errors import InputError, InputWarning
+from kfipm.kernels.definition import Citation
+from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.registry import as_kernel, list_kernels
+
+
+class Entrant(NamedTuple):
+    contender: Contender
+    entry: Entry
+
+
+def make_entrants(
+    kernels: list[Any], variants: list[Variant], baselines: list[Any], conditions: Conditions
+) -> list[Entrant]:
+    """What is named twice runs once. Two names for one function share their runs."""
+    with blaming("baselines"):
+        peers = [_baseline(name, conditions) for name in _baseline_names(baselines)]
+    with blaming("kernels"):
+        chosen = [kernel for given in kernels for kernel in _kernels(given)]
+        packed = [(kernel, *_packed(kernel, conditions.normalize)) for kernel in chosen]
+    suffixes = _suffixes(variants)
+    entrants = [
+        _kernel_entrant(*kernel, variant, suffix, conditions)
+        for kernel, (variant, suffix) in product(packed, zip(variants, suffixes, strict=True))
+    ]
+    distinct = list({(one.contender.key, one.contender.label): one for one in entrants}.values())
+    distinct += peers
+    labels = numbered_apart([one.contender.label for one in distinct])
+    return [
+        Entrant(attrs.evolve(contender, label=label), entry)
+        for (contender, entry), label in zip(distinct, labels, strict=True)
+    ]
+
+
+def _kernels(given: Any) -> Iterator[Kernel]:
+    if not isinstance(given, str):
+        yield as_kernel(given)
+    elif given.strip().lower() != "all":
+        for part in split_names(given, list_kernels()):
+            yield from map(_named, expand_sweep(part))
+    else:
+        for name in list_kernels():
+            try:
+                yield as_kernel(name)
+            except InputError as error:
+                warnings.warn(f"left out: {error}", InputWarning, stacklevel=2)
+
+
+def _named(text: str) -> Kernel:
+    try:
+        return as_kernel(text)
+    except InputError as error:  # Among several kernels, the message must say which.
+        head = re.split("[:;,]", text)[0].strip()
+        raise InputError(str(error) if head in str(error) else f"{text}: {error}") from None
+
+
+def _packed(kernel: Kernel, normalize: bool) -> tuple[str, bytes]:
+    """The fingerprint and the pickle of the function that will run."""
+    check_for_some_n(kernel.at)
+    scaled = kernel.normalized() if normalize else kernel
+    fingerprint = scaled.fingerprint
+    try:
+        return fingerprint, cloudpickle.dumps(scaled)
+    except Exception as error:
+        raise InputError(f"the kernel {kernel.name} cannot be sent to a worker: {error}") from None
+
+
+def _kernel_entrant(
+    kernel: Kernel,
+    fingerprint: str,
+    pickled: bytes,
+    variant: Variant,
+    suffix: str,
+    conditions: Conditions,
+) -> Entrant:
+    contender = Contender(
+        key=digest(__version__, fingerprint, variant.identity, attrs.astuple(conditions)),
+        label=printable(f"{kernel.name} {suffix}".strip()),
+        kernel=_facts(kernel),
+        method=variant.method,
+        step=variant.step,
+        theta=variant.theta,
+        tau=variant.tau,
+    )
+    entry = Entry(
+        method=variant.method,
+        conditions=conditions,
+        kernel=pickled,
+        options=variant.options,
+        is_formula=not kernel.definition.functions,
+        is_covered_by_theory=variant.is_covered_by_theory,
+    )
+    return Entrant(contender, entry)
+
+
+def _suffixes(variants: list[Variant]) -> list[str]:
+    """For each variant, those of its settings in which the variants differ."""
+    symbols = {"method": "", "step": "", "theta": "θ=", "tau": "τ="}
+    varying = [
+        name for name in symbols if len({getattr(one, name) for one in variants} - {None}) > 1
+    ]
+    return [
+        " ".join(
+            symbols[name] + setting_text(value)
+            for name in varying
+            if (value := getattr(variant, name)) is not None
+        )
+        for variant in variants
+    ]
+
+
+def _facts(kernel: Kernel) -> KernelFacts:
+    citation = kernel.definition.citation
+    return KernelFacts(
+        name=printable(kernel.name),
+        formula=kernel.definition.formula,
+        citation=_bibtex_fields(citation) if citation else None,
+        unconfirmed=f"{citation.caveat.capitalize()}." if citation and citation.caveat else None,
+    )
+
+
+def _bibtex_fields(citation: Citation) -> dict[str, str]:
+    names = ("title", "journal", "volume", "pages", "year", "doi")
+    fields = {"author": " and ".join(citation.authors)}
+    fields |= {name: getattr(citation, name) for name in names}
+    return {name: str(value) for name, value in fields.items() if value}
+
+
+def _baseline_names(given: list[Any]) -> list[str]:
+    names = []
+    for name in (one for item in given for one in expand_list(text_option(item, "baselines"))):
+        if name.lower() == "all":
+            # With none installed, the first one's error says how to get it.
+            names += installed_baselines() or list(BASELINES)
+        else:
+            names.append("highs-ipx" if name.lower() == "highs" else name.lower())
+    return list(dict.fromkeys(names))
+
+
+def _baseline(name: str, conditions: Conditions) -> Entrant:
+    """It runs at its own defaults, so of all the settings only the time limit is in its key."""
+    require_baseline(name)
+    releases = [version(package) for package in BASELINES[name].packages]
+    key = digest(__version__, name, releases, conditions.time_limit)
+    return Entrant(
+        Contender(key=key, label=name, method=name), Entry(method=name, conditions=conditions)
+    )

@@ -1,0 +1,130 @@
+"""A checked experiment, ready to run. Bad input is refused here, before anything runs."""
+
+from typing import Any
+
+import attrs
+
+from kfipm._version import __version__
+from kfipm.comparison.design.command import command_line
+from kfipm.comparison.design.contenders import make_entrants
+from kfipm.comparison.design.instances import BUILT_IN, gather_problems
+from kfipm.comparison.design.options import (
+    OptionError,
+    blaming,
+    listed,
+    positive_number,
+    switch,
+    text_option,
+    whole_number,
+)
+from kfipm.comparison.design.variants import make_variants
+from kfipm.comparison.execution.entries import Entry
+from kfipm.comparison.execution.supervisor import Parcel
+from kfipm.comparison.scoring.scores import find_contender
+from kfipm.comparison.storage.records import Conditions, Design
+from kfipm.errors import unknown
+from kfipm.kernels.kernel import Kernel
+
+DEFAULT_KERNELS = (
+    "touil_fathi",
+    "classical",
+    "bai_psi3",
+    "el_ghami_tan",
+    "touil_chikouche_coth",
+    "bai_psi5",
+)
+
+# The referee asks for this many times less accuracy than the solver was asked for.
+_REFEREE_SLACK = 100
+_STRICTEST_DEFAULT = 1e-6
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Experiment:
+    """The design, and what workers need to carry it out, by the keys in the design."""
+
+    design: Design
+    entries: dict[str, Entry]
+    parcels: dict[str, Parcel]
+
+
+def make_experiment(
+    *,
+    kernels: Any,
+    problems: Any,
+    axes: dict[str, Any],
+    baselines: Any,
+    shared: dict[str, Any],
+    references: Any,
+    accuracy: float | None,
+    versus: Any,
+) -> Experiment:
+    conditions = _conditions(**shared)
+    referee_accuracy = _accuracy(accuracy, conditions)
+    axes = {name: _some(values, name) for name, values in axes.items()}
+    baselines = [] if baselines is None else listed(baselines, "baselines")
+    kernels = DEFAULT_KERNELS if kernels is None else kernels
+    kernels = listed(kernels, "kernels") if baselines else _some(kernels, "kernels")
+    problems = _some(BUILT_IN[conditions.start] if problems is None else problems, "problems")
+
+    entrants = make_entrants(kernels, make_variants(axes, conditions), baselines, conditions)
+    contenders = tuple(entrant.contender for entrant in entrants)
+    if versus is not None:
+        with blaming("versus"):
+            versus = versus.name if isinstance(versus, Kernel) else text_option(versus, "versus")
+            find_contender(contenders, versus)
+    instances, parcels = gather_problems(problems, references, conditions.start == "given")
+    judging = {"references": references, "accuracy": accuracy, "versus": versus}
+    lists = {"kernel": kernels, **axes, "baseline": baselines}
+    design = Design(
+        contenders=contenders,
+        instances=tuple(instances),
+        conditions=conditions,
+        accuracy=referee_accuracy,
+        versus=versus,
+        command=command_line(problems, lists, attrs.asdict(conditions) | judging),
+        version=__version__,
+    )
+    entries = {entrant.contender.key: entrant.entry for entrant in entrants}
+    return Experiment(design=design, entries=entries, parcels=parcels)
+
+
+def _some(given: Any, option: str) -> list[Any]:
+    if not (values := listed(given, option)):
+        raise OptionError(f"{option} is an empty list", option)
+    return values
+
+
+def _conditions(
+    start: Any,
+    normalize: Any,
+    tol: Any,
+    eps: Any,
+    presolve: Any,
+    time_limit: Any,
+    max_iterations: Any,
+) -> Conditions:
+    if not isinstance(start, str):
+        raise OptionError("start must be 'embedding', or 'given' for each problem's own", "start")
+    if (start := start.strip().lower()) not in BUILT_IN:
+        raise OptionError(str(unknown("start", start, BUILT_IN)), "start")
+    if eps is not None and start != "given":
+        raise OptionError("eps needs the start 'given'; on the embedding, set tol", "eps")
+    return Conditions(
+        start=start,
+        normalize=switch(normalize, "normalize"),
+        tol=positive_number(tol, "tol"),
+        eps=None if eps is None else positive_number(eps, "eps"),
+        presolve=switch(presolve, "presolve") and start != "given",
+        time_limit=positive_number(time_limit, "time_limit"),
+        max_iterations=(
+            None if max_iterations is None else whole_number(max_iterations, "max_iterations")
+        ),
+    )
+
+
+def _accuracy(given: float | None, conditions: Conditions) -> float:
+    if given is not None:
+        return positive_number(given, "accuracy")
+    asked = conditions.tol if conditions.eps is None else conditions.eps
+    return max(_STRICTEST_DEFAULT, float(f"{_REFEREE_SLACK * asked:.12g}"))

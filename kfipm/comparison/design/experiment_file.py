@@ -1,0 +1,84 @@
+"""An experiment as a TOML file, whose keys are the arguments of `kfipm.compare`."""
+
+import glob
+import os
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from kfipm._support.text.toml import plain_key, read_toml
+from kfipm.comparison.design.options import OptionError, folder_option
+from kfipm.errors import InputError, unknown
+from kfipm.problems.families import FAMILIES, family_name
+
+# `scheduler` is not among them: opening a colleague's file must not connect to another machine.
+KEYS = (
+    "kernels",
+    "problems",
+    "method",
+    "step",
+    "theta",
+    "tau",
+    "baselines",
+    "normalize",
+    "start",
+    "tol",
+    "eps",
+    "presolve",
+    "time_limit",
+    "max_iterations",
+    "references",
+    "accuracy",
+    "versus",
+    "out",
+    "jobs",
+)
+
+
+def read_experiment(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Arguments for `kfipm.compare`. Paths in the file are relative to the file."""
+    path = folder_option(path, "path")
+    file = read_toml(path)
+    options: dict[str, Any] = {}
+    for written, value in file.table.items():
+        key = plain_key(written)
+        if key not in KEYS:
+            raise InputError(f"{file.place(key)}: {unknown('key', written, KEYS)}")
+        if key in options:
+            raise InputError(f"{file.place(key, 2)}: {key} is given twice")
+        options[key] = value
+    if not options:
+        raise InputError(f"{path} is empty; it should set kernels and problems at least")
+    for key in ("references", "out"):
+        if isinstance(options.get(key), str):
+            options[key] = _beside(path, options[key])
+    if "problems" in options:
+        given = options["problems"]
+        sources = given if isinstance(given, list) else [given]
+        options["problems"] = [_problem_beside(path, source) for source in sources]
+    return options
+
+
+@contextmanager
+def locating(path: Path, keys: Collection[str]) -> Iterator[None]:
+    """Give the file and line in an error about one of these keys."""
+    try:
+        yield
+    except OptionError as error:
+        if error.option not in keys:
+            raise
+        raise InputError(f"{read_toml(path).place(error.option)}: {error}") from None
+
+
+def _beside(path: Path, name: str) -> str:
+    return os.path.join(os.path.dirname(path), os.path.expanduser(name)) if name else name
+
+
+def _problem_beside(path: Path, source: Any) -> Any:
+    if not isinstance(source, str):
+        return source
+    beside = _beside(path, source)
+    is_family = family_name(source) in FAMILIES and not os.path.exists(beside)
+    is_misspelt_family = ":" in source and not glob.glob(beside)
+    return source if is_family or is_misspelt_family else beside

@@ -1,0 +1,175 @@
+"""Gathering the problems of a comparison from files, folders, families and models."""
+
+import glob
+import hashlib
+import os
+import pickle
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from kfipm.comparison.design.labels import numbered_apart, printable
+from kfipm.comparison.design.options import OptionError, blaming
+from kfipm.comparison.design.references import TABLE_NAME, as_references, read_references
+from kfipm.comparison.design.sweeps import expand_sweep
+from kfipm.comparison.execution.supervisor import Parcel
+from kfipm.comparison.storage.records import Instance, Reference
+from kfipm.errors import InputError, InputWarning
+from kfipm.problems.families import FAMILIES, family_name, known_optimum
+from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.reading import named_format
+from kfipm.problems.sources import as_problem
+
+# What a comparison runs on when no problem is named, for each kind of start.
+BUILT_IN = {
+    "embedding": (
+        "random:size=50,150,400",
+        "klee_minty:size=10,20,40",
+        "transportation:size=10,30,60",
+        "planning:size=6,24,72",
+        "l1_regression:size=60,200,600",
+    ),
+    "given": ("identity:size=5,10,25,50", "random:size=10,25,50"),
+}
+
+_PACKING = re.compile(r"(\.(gz|bz2|xz))+$", re.IGNORECASE)
+
+
+@attrs.frozen(eq=False)
+class _Found:
+    instance: Instance
+    parcel: Parcel
+    path: Path | None
+
+
+def gather_problems(
+    sources: list[Any], references: Any, with_start: bool
+) -> tuple[list[Instance], dict[str, Parcel]]:
+    """Read every problem, so that a bad one is refused before anything runs."""
+    with blaming("references"):
+        given = {} if references is None else as_references(references)
+    table_of = cache(_folder_table)
+    found: dict[tuple[object, str], _Found] = {}
+    with blaming("problems"):
+        for source in chain.from_iterable(map(_expand, sources)):
+            one = _load(source, with_start)
+            if one.path is not None:
+                one = _with_reference(one, table_of(one.path.parent))
+            origin = one.path.resolve() if one.path else one.instance.label
+            found.setdefault((origin, one.instance.key), one)
+    problems = [_with_reference(one, given) for one in _named_apart(list(found.values()))]
+    if given and not any(name in given for one in problems for name in _names(one)):
+        raise OptionError("no name among the references is that of a problem", "references")
+    parcels = {one.parcel.key: one.parcel for one in problems}
+    return [one.instance for one in problems], parcels
+
+
+def _expand(source: Any) -> Iterator[Any]:
+    if not isinstance(source, str | os.PathLike) or os.path.isfile(source):
+        yield source
+    elif os.path.isdir(source):
+        yield from _files_in(Path(source))
+    elif isinstance(source, str) and family_name(source) in FAMILIES:
+        yield from expand_sweep(source)
+    elif matches := sorted(glob.glob(os.fspath(source))):  # No shell expands these in a file.
+        for match in matches:
+            yield from _files_in(Path(match)) if os.path.isdir(match) else [Path(match)]
+    else:
+        yield source
+
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        visible = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror or error}") from None
+    files = [path for path in visible if named_format(path.name) and not path.is_dir()]
+    if not files:
+        raise InputError(
+            f"{folder} holds no .mps, .lp, .mat or .npz file; name any other file by itself"
+        )
+    doubtful = [
+        path.name
+        for path in set(visible) - set(files)
+        if path.is_file() and (_PACKING.search(path.name) or path.suffix.lower() in ("", ".sif"))
+    ]
+    if doubtful:
+        names = ", ".join(sorted(doubtful)[:5])
+        message = f"{folder}: left out {len(doubtful)} with no problem file's extension: {names}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return files
+
+
+def _load(source: Any, with_start: bool) -> _Found:
+    problem = as_problem(source)
+    is_model = isinstance(source, LinearProgram)
+    path = Path(source) if not is_model and os.path.isfile(source) else None
+    is_family = not is_model and path is None and family_name(str(source)) in FAMILIES
+    label = printable(_stem(path) if path else problem.name or "problem")
+    if with_start and problem.start is None:
+        raise InputError(f"{path or label} has no start of its own; run it on the embedding")
+    key = problem.fingerprint
+    if with_start and problem.start is not None:
+        key += hashlib.sha256(b"".join(part.tobytes() for part in problem.start)).hexdigest()[:16]
+    optimum = known_optimum(source) if is_family else None
+    instance = Instance(
+        key=key,
+        label=label,
+        family=family_name(source) if is_family else None,
+        rows=problem.A.shape[0],
+        columns=problem.A.shape[1],
+        nonzeros=problem.A.nnz,
+        reference=None if optimum is None else Reference("optimal", float(optimum)),
+    )
+    start = problem.start if with_start else None
+    bare = attrs.evolve(problem, row_names=None, col_names=None, start=start)
+    return _Found(instance, Parcel(key, pickle.dumps(bare)), path)
+
+
+def _stem(path: Path) -> str:
+    name = _PACKING.sub("", path.name)
+    return (name.rpartition(".")[0] if named_format(name) else name) or path.name
+
+
+def _folder_table(folder: Path) -> dict[str, Reference]:
+    table = folder / TABLE_NAME
+    return read_references(table) if table.is_file() else {}
+
+
+def _names(one: _Found) -> list[str]:
+    """What a table of references may call this problem, the most exact first."""
+    if one.path is None:
+        return [one.instance.label]
+    return [one.path.name, _PACKING.sub("", one.path.name), one.instance.label, _stem(one.path)]
+
+
+def _with_reference(one: _Found, references: dict[str, Reference]) -> _Found:
+    for name in _names(one):
+        if name in references:
+            return _changed(one, reference=references[name])
+    return one
+
+
+def _named_apart(problems: list[_Found]) -> list[_Found]:
+    """Files of one name are told apart by as much of their paths as it takes."""
+    labels = [one.instance.label for one in problems]
+    parts = [Path(os.path.abspath(one.path)).parts if one.path else () for one in problems]
+    for depth in range(1, max(map(len, parts))):
+        counts = Counter(labels)
+        labels = [
+            printable("/".join(path[-depth:])) if path and counts[label] > 1 else label
+            for label, path in zip(labels, parts, strict=True)
+        ]
+    distinct = numbered_apart(labels)
+    return [_changed(one, label=label) for one, label in zip(problems, distinct, strict=True)]
+
+
+def _changed(one: _Found, **changes: Any) -> _Found:
+    return attrs.evolve(one, instance=attrs.evolve(one.instance, **changes))

@@ -1,0 +1,1 @@
+"""Running a grid, on this machine's cores or on a cluster."""

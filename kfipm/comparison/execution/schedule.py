@@ -1,0 +1,141 @@
+"""Carrying out what a store still lacks of an experiment."""
+
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import Any
+
+import attrs
+
+from kfipm.comparison.design.experiment import Experiment
+from kfipm.comparison.design.labels import printable
+from kfipm.comparison.execution import runs
+from kfipm.comparison.execution.entries import Entry
+from kfipm.comparison.execution.local import Executor
+from kfipm.comparison.execution.progress import showing_progress
+from kfipm.comparison.execution.supervisor import Reply, Task
+from kfipm.comparison.scoring.scores import Scores, score
+from kfipm.comparison.storage.records import Bound, Record, RunKey
+from kfipm.comparison.storage.store import Store
+
+# A run has hung if it outlasts its time limit by this share, and these seconds.
+_GRACE_SHARE = 0.25
+_GRACE_SECONDS = 5.0
+_ANALYSIS_SECONDS = 120.0
+_LONGEST_MESSAGE = 1000
+
+
+def carry_out(
+    experiment: Experiment, store: Store, executor: Executor, *, retry: bool, progress: bool
+) -> tuple[Scores, int]:
+    """Returns the scores, and how many runs were new."""
+    with closing(executor):
+        store.add_design(experiment.design)
+        finished = store.finished(with_accidents=not retry)
+        every_run = _largest_first(experiment)
+        pending = [key for key in every_run if key not in finished]
+        _fill_caches(experiment, pending, executor, progress)
+        tasks = _run_tasks(experiment, pending)
+        done = len(every_run) - len(pending)
+        with showing_progress("runs", len(every_run), done, shown=progress) as advance:
+            for batch in executor.run(tasks):
+                store.add_runs((pending[at], _record(reply), reply.machine) for at, reply in batch)
+                advance(len(batch))
+        scores = score(store.load(experiment.design))
+        if retry:
+            derived = {key: bound for key, bound in scores.bounds.items() if bound.steps}
+            scores = attrs.evolve(scores, bounds=derived)
+        return _with_bounds(scores, experiment, store, executor, progress), len(pending)
+
+
+def _largest_first(experiment: Experiment) -> list[RunKey]:
+    """By problem, so that a worker gets each once, and ending with short runs, so none idles."""
+    instances = sorted(experiment.design.instances, key=lambda instance: -instance.nonzeros)
+    keys = dict.fromkeys(instance.key for instance in instances)
+    return [(instance, contender) for instance in keys for contender in experiment.entries]
+
+
+def _fill_caches(
+    experiment: Experiment, pending: list[RunKey], executor: Executor, progress: bool
+) -> None:
+    """One worker compiles the engine while the others share out presolve and the kernels.
+
+    Nothing is recorded: whatever fails here fails again in a run, which takes the blame.
+    """
+    entries = [experiment.entries[key] for key in dict.fromkeys(key for _, key in pending)]
+    entries = [entry for entry in entries if entry.kernel]
+    if not entries:
+        return
+    calls = [_call(runs.prepare_method, max(entries, key=lambda entry: entry.is_formula))]
+    if experiment.design.conditions.presolve:
+        calls.append(_call(runs.prepare_presolve))
+    formulas = {entry.kernel: entry for entry in entries if entry.is_formula}
+    calls += [_call(runs.prepare_kernel, entry) for entry in formulas.values()]
+    tasks = [Task(call=call, seconds=_deadline(experiment)) for call in calls]
+    with showing_progress("preparing", len(tasks), shown=progress) as advance:
+        for batch in executor.run(tasks):
+            advance(len(batch))
+
+
+def _run_tasks(experiment: Experiment, pending: list[RunKey]) -> list[Task]:
+    calls = {key: _call(runs.run, entry) for key, entry in experiment.entries.items()}
+    seconds = _deadline(experiment)
+    return [
+        Task(call=calls[contender], seconds=seconds, problem=experiment.parcels[instance])
+        for instance, contender in pending
+    ]
+
+
+def _with_bounds(
+    scores: Scores, experiment: Experiment, store: Store, executor: Executor, progress: bool
+) -> Scores:
+    """Derive and store each kernel's bound for its largest solved problem."""
+    bounds, keys, tasks = dict(scores.bounds), [], []
+    for key, entry, record in _largest_solved(scores, experiment):
+        if key in bounds:
+            continue
+        if entry.is_covered_by_theory:
+            keys.append(key)
+            tasks.append(
+                Task(call=_call(runs.derive_bound, entry, record), seconds=_ANALYSIS_SECONDS)
+            )
+        else:
+            bounds[key] = Bound(reason="the theory does not cover this method or step rule")
+    with showing_progress("bounds", len(tasks), shown=progress) as advance:
+        for batch in executor.run(tasks):
+            for at, reply in batch:
+                failure = Bound(reason=f"the analysis failed ({reply.content})")
+                bounds[keys[at]] = reply.content if reply.kind == "done" else failure
+            advance(len(batch))
+    store.add_bounds({key: bound for key, bound in bounds.items() if key not in scores.bounds})
+    return attrs.evolve(scores, bounds=bounds)
+
+
+def _largest_solved(
+    scores: Scores, experiment: Experiment
+) -> Iterator[tuple[RunKey, Entry, Record]]:
+    for contender, records, solved in zip(
+        scores.contenders, scores.records, scores.solved.tolist(), strict=True
+    ):
+        successes = [
+            (record.n, instance.key, record)
+            for instance, record, is_solved in zip(scores.instances, records, solved, strict=True)
+            if is_solved and record.n and record.steps
+        ]
+        if successes:
+            _, instance, record = max(successes, key=lambda run: run[:2])
+            yield (instance, contender.key), experiment.entries[contender.key], record
+
+
+def _deadline(experiment: Experiment) -> float:
+    return experiment.design.conditions.time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+
+
+def _call(function: Callable[..., Any], *arguments: Any) -> bytes:
+    return pickle.dumps((function, arguments))
+
+
+def _record(reply: Reply) -> Record:
+    if reply.kind == "done":
+        return reply.content
+    return Record(status=reply.kind, message=printable(str(reply.content)[:_LONGEST_MESSAGE]))

@@ -1,0 +1,136 @@
+"""What a store holds: the design of a comparison, and the facts of each run.
+
+These are plain data. A report needs nothing else: no problem file and no plug-in.
+"""
+
+from typing import Any
+
+import attrs
+
+
+@attrs.frozen
+class Reference:
+    """The known answer to a problem."""
+
+    status: str
+    objective: float | None = None
+
+
+@attrs.frozen(kw_only=True)
+class Instance:
+    """A problem in a comparison. `key` identifies its content; `family` is set if generated."""
+
+    key: str
+    label: str
+    family: str | None
+    rows: int
+    columns: int
+    nonzeros: int
+    reference: Reference | None
+
+
+@attrs.frozen(kw_only=True)
+class KernelFacts:
+    """A kernel as a report describes it. `citation` holds BibTeX fields."""
+
+    name: str
+    formula: str | None
+    citation: dict[str, str] | None
+    unconfirmed: str | None  # What is unconfirmed about the attribution, if anything.
+
+
+@attrs.frozen(kw_only=True)
+class Contender:
+    """A kernel with its settings, or a baseline. A setting that does not apply is None."""
+
+    key: str
+    label: str
+    method: str  # For a baseline, its name.
+    kernel: KernelFacts | None = None
+    step: str | None = None
+    theta: float | str | None = None
+    tau: float | str | None = None
+
+
+@attrs.frozen(kw_only=True)
+class Conditions:
+    """The settings that all contenders share."""
+
+    start: str
+    normalize: bool
+    tol: float
+    eps: float | None
+    presolve: bool
+    time_limit: float
+    max_iterations: int | None
+
+
+@attrs.frozen(kw_only=True)
+class Design:
+    """Who runs on what, how it is judged, and the command that repeats it, if one can."""
+
+    contenders: tuple[Contender, ...]
+    instances: tuple[Instance, ...]
+    conditions: Conditions
+    accuracy: float
+    versus: str | None
+    command: str | None
+    version: str
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Design":
+        """The inverse of `attrs.asdict`."""
+        parts: dict[str, Any] = {
+            "contenders": tuple(
+                Contender(**item | {"kernel": item["kernel"] and KernelFacts(**item["kernel"])})
+                for item in data["contenders"]
+            ),
+            "instances": tuple(
+                Instance(
+                    **item | {"reference": (known := item["reference"]) and Reference(**known)}
+                )
+                for item in data["instances"]
+            ),
+            "conditions": Conditions(**data["conditions"]),
+        }
+        return cls(**data | parts)
+
+
+@attrs.frozen(kw_only=True)
+class Record:
+    """One run, as measured and not yet judged, so that a new reference needs no new run.
+
+    `status` is the solver's claim, or "hung", "crashed" or "error". The objective, residuals and
+    `certified` are the referee's own findings on the original data.
+    """
+
+    status: str
+    message: str = ""
+    steps: int | None = None
+    centering_iterations: int | None = None  # Among the steps.
+    outer_iterations: int | None = None
+    seconds: float | None = None
+    objective: float | None = None
+    primal_residual: float | None = None
+    dual_residual: float | None = None
+    gap: float | None = None
+    certified: bool = attrs.field(default=False, converter=bool)
+    n: int | None = None
+    theta: float | None = None
+    tau: float | None = None
+    eps: float | None = None
+    curve: bytes | None = None  # See `kfipm.comparison.storage.curves`.
+
+
+@attrs.frozen(kw_only=True)
+class Bound:
+    """The derived bound on the Newton steps of one run, or the reason that there is none."""
+
+    steps: float | None = None
+    reason: str = ""
+
+
+# A run is named by the keys of its instance and its contender.
+RunKey = tuple[str, str]
+
+ACCIDENTS = ("hung", "crashed", "error")

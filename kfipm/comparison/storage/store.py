@@ -1,0 +1,190 @@
+"""The SQLite file that keeps every finished run.
+
+It uses SQLite's default rollback journal, so it is one file that can be copied or read from a
+read-only folder, and it survives a kill at any moment. Writers take turns.
+"""
+
+import json
+import sqlite3
+import struct
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from kfipm._support.cache import digest
+from kfipm.comparison.storage.records import ACCIDENTS, Bound, Design, Record, RunKey
+from kfipm.errors import InputError
+
+STORE_NAME = "runs.sqlite"
+FORMAT_VERSION = 1
+
+_APPLICATION_ID = int.from_bytes(b"kfip")
+_WAIT_SECONDS = 300
+_SCHEMA = (
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+    """CREATE TABLE comparisons (
+        number INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, design TEXT NOT NULL,
+        last_started TEXT NOT NULL)""",
+    "CREATE TABLE machines (key TEXT PRIMARY KEY, description TEXT NOT NULL)",
+    """CREATE TABLE runs (
+        instance TEXT NOT NULL, contender TEXT NOT NULL, machine TEXT NOT NULL,
+        finished TEXT NOT NULL, status TEXT NOT NULL, message TEXT NOT NULL, steps INTEGER,
+        centering_iterations INTEGER, outer_iterations INTEGER, seconds REAL, objective REAL,
+        primal_residual REAL, dual_residual REAL, gap REAL, certified INTEGER NOT NULL, n INTEGER,
+        theta REAL, tau REAL, eps REAL, curve BLOB, PRIMARY KEY (instance, contender))""",
+    """CREATE TABLE bounds (
+        instance TEXT NOT NULL, contender TEXT NOT NULL, steps REAL, reason TEXT NOT NULL,
+        PRIMARY KEY (instance, contender))""",
+)
+_FIELDS = [field.name for field in attrs.fields(Record)]
+_COLUMNS = ", ".join(_FIELDS)
+
+Machine = dict[str, Any]
+
+
+@attrs.frozen(kw_only=True)
+class Stored:
+    """All that a store knows of one design."""
+
+    design: Design
+    records: dict[RunKey, Record]
+    bounds: dict[RunKey, Bound]
+    machines: list[Machine]
+
+
+@contextmanager
+def open_store(path: Path | None, *, create: bool = True) -> Iterator["Store"]:
+    """Open the store at `path`, or one in memory. A file that is not ours is left untouched."""
+    try:
+        if path is not None:
+            _check_header(path, create)
+            path.parent.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"cannot open the store {path}: a file is in its folder's place") from None
+    except OSError as error:
+        raise InputError(f"cannot open the store {path}: {error.strerror or error}") from None
+    try:
+        target = path or ":memory:"
+        with closing(sqlite3.connect(target, timeout=_WAIT_SECONDS, isolation_level=None)) as link:
+            store = Store(link)
+            if create:
+                store.create_tables()
+            yield store
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"cannot use the store {path}: {error}") from None
+
+
+def _check_header(path: Path, create: bool) -> None:
+    """Read the header as bytes, since SQLite may alter a database merely by opening it."""
+    if create and not path.exists():
+        return
+    with path.open("rb") as file:
+        header = file.read(100)
+    if create and not header:
+        return
+    version, application = struct.unpack_from(">60xi4xi", header.ljust(100))
+    if not header.startswith(b"SQLite format 3\0") or application != _APPLICATION_ID:
+        raise InputError(f"{path} is not a kfipm store; it was left as it is")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has store format {version}, and this kfipm reads up to {FORMAT_VERSION}; "
+            "upgrade kfipm or choose another folder"
+        )
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+
+    def create_tables(self) -> None:
+        with self._writing():
+            if not self._db.execute("PRAGMA application_id").fetchone()[0]:
+                for statement in _SCHEMA:
+                    self._db.execute(statement)
+
+    def add_design(self, design: Design) -> None:
+        text = json.dumps(attrs.asdict(design))
+        with self._writing():
+            self._db.execute(
+                "INSERT INTO comparisons (key, design, last_started) VALUES (?, ?, ?) "
+                "ON CONFLICT (key) DO UPDATE SET last_started = excluded.last_started",
+                (digest(text), text, _now()),
+            )
+
+    def design(self, number: int | None = None) -> Design:
+        """The comparison with this number, counted from 1, or the one started last."""
+        query = "SELECT number, design FROM comparisons ORDER BY last_started"
+        designs = dict(self._db.execute(query).fetchall())
+        if not designs:
+            raise InputError("the store holds no comparison yet")
+        if number is not None and number not in designs:
+            raise InputError(f"no comparison {number}; the store holds 1 to {max(designs)}")
+        try:
+            return Design.from_dict(json.loads(designs[number or list(designs)[-1]]))
+        except (ValueError, TypeError, KeyError) as error:
+            raise sqlite3.DatabaseError(f"a comparison in it is damaged ({error})") from None
+
+    def finished(self, *, with_accidents: bool = True) -> set[RunKey]:
+        rows = self._db.execute("SELECT instance, contender, status FROM runs")
+        return {row[:2] for row in rows if with_accidents or row[2] not in ACCIDENTS}
+
+    def add_runs(self, runs: Iterable[tuple[RunKey, Record, Machine]]) -> None:
+        """Keep these runs. One already there stands, unless it was an accident."""
+        insert = (
+            f"INSERT OR IGNORE INTO runs (instance, contender, machine, finished, {_COLUMNS}) "
+            f"VALUES (?, ?, ?, ?{', ?' * len(_FIELDS)})"
+        )
+        forget = f"DELETE FROM runs WHERE instance = ? AND contender = ? AND status IN {ACCIDENTS}"
+        with self._writing():
+            for key, record, machine in runs:
+                description = json.dumps(machine)
+                row = (digest(description), description)
+                self._db.execute("INSERT OR IGNORE INTO machines VALUES (?, ?)", row)
+                self._db.execute(forget, key)
+                self._db.execute(insert, (*key, row[0], _now(), *attrs.astuple(record)))
+
+    def add_bounds(self, bounds: dict[RunKey, Bound]) -> None:
+        rows = [(*key, bound.steps, bound.reason) for key, bound in bounds.items()]
+        with self._writing():
+            self._db.executemany("INSERT OR REPLACE INTO bounds VALUES (?, ?, ?, ?)", rows)
+
+    def load(self, design: Design) -> Stored:
+        instances = json.dumps([instance.key for instance in design.instances])
+        contenders = json.dumps([contender.key for contender in design.contenders])
+
+        def select(columns: str, table: str) -> list[tuple[Any, ...]]:
+            return self._db.execute(
+                f"SELECT instance, contender, {columns} FROM {table} "
+                "WHERE instance IN (SELECT value FROM json_each(?)) "
+                "AND contender IN (SELECT value FROM json_each(?))",
+                (instances, contenders),
+            ).fetchall()
+
+        runs = select(f"machine, {_COLUMNS}", "runs")
+        used = {row[2] for row in runs}
+        machines = self._db.execute("SELECT key, description FROM machines ORDER BY key")
+        return Stored(
+            design=design,
+            records={row[:2]: Record(**dict(zip(_FIELDS, row[3:], strict=True))) for row in runs},
+            bounds={
+                row[:2]: Bound(steps=row[2], reason=row[3])
+                for row in select("steps, reason", "bounds")
+            },
+            machines=[json.loads(text) for key, text in machines.fetchall() if key in used],
+        )
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        # Taking the write lock at once makes a second writer wait, where it would otherwise fail.
+        self._db.execute("BEGIN IMMEDIATE")
+        with self._db:
+            yield
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")

@@ -1,0 +1,1 @@
+"""One solve: its options, runs, limits, trace and result."""

@@ -1,0 +1,1 @@
+"""What a method moves: a point and its Newton equations."""

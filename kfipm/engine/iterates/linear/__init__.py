@@ -1,0 +1,1 @@
+"""The iterate of a linear program, in compiled passes."""

@@ -1,0 +1,178 @@
+"""The Newton equations, for a complementarity right-hand side r and a share η of the residuals.
+
+Write N(η, r) for the solution of the ordinary system
+
+    AΔx = η·primal,   sign·Δx − Δp = η·bound,   AᵀΔy + Σ sign·Δz = η·dual,   zΔp + pΔz = r.
+
+On the embedding, with δ = Δτ/τ, the direction is N(η, r) + δ·(point + N(1, −2pz)). Since the
+embedding is skew-symmetric, its last equation is δ·gap + ⟨Δ − δ·point, residuals⟩ = Σr + η·gap.
+Neither holds b, c or a bound, so large data cannot cancel in them.
+"""
+
+import math
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm._support.compiler.bundles import Bundle
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.iterates.linear.point import (
+    Point,
+    Residuals,
+    add_point,
+    add_scaled,
+    dot,
+    dual_size,
+    find_residuals,
+    is_embedded,
+    primal_size,
+    total,
+    zero_point,
+    zero_residuals,
+)
+from kfipm.engine.transforms.form import Form
+from kfipm.linalg import kkt
+
+# A free variable has no z/p. It gets this share of what a bound as far as zero would give.
+_FREE = 1e-2
+
+
+@attrs.frozen(slots=False, eq=False)
+class Newton(Bundle):
+    """The equations at `point`, whose `residuals` are current, with their workspace."""
+
+    form: Form
+    system: kkt.KktSystem
+    point: Point
+    residuals: Residuals
+    step: Point  # the direction along which the point moves next
+    tau_direction: Point  # point + N(1, −2pz)
+    tau_weight: Floats  # one number: the coefficient of δ in the last equation
+    misfit: Residuals
+    column_units: Floats
+    row_units: Floats
+    column_work: Floats
+    pair_work: Floats
+
+
+def newton_at(
+    form: Form, system: kkt.KktSystem, point: Point, column_units: Floats, row_units: Floats
+) -> Newton:
+    pairs = len(point.p)
+    return Newton(
+        form,
+        system,
+        point,
+        zero_residuals(form),
+        zero_point(form, pairs),
+        zero_point(form, pairs),
+        np.ones(1),
+        zero_residuals(form),
+        column_units,
+        row_units,
+        np.empty(len(form.c)),
+        np.empty(pairs),
+    )
+
+
+@jit_pass
+def factor(newton: Newton, gap: float, primal: float, dual: float, relative: float) -> int:
+    """Factor with these regularisations. Returns the number of pivots replaced."""
+    dual = fill_diagonal(newton, _FREE * gap, primal, dual)
+    return kkt.factor(newton.system, newton.column_work, dual, newton.row_units, relative)
+
+
+@jit_pass
+def fill_diagonal(newton: Newton, free_gap: float, primal: float, dual: float) -> float:
+    """D = Σ z/p, regularised, into `column_work`. Returns the regularisation for the rows."""
+    form, point, scaling = newton.form, newton.point, newton.column_work
+    tau = 1.0
+    if is_embedded(form, point):
+        # Regularisation is meant for x and z of one size. A huge solution leaves one far smaller.
+        tau, balance = point.p[-1], dual_size(point) / primal_size(point)
+        primal, dual = primal * min(balance, 1.0), dual / max(balance, 1.0)
+    for j in range(len(scaling)):
+        scaling[j] = 0.0
+    for k in range(len(form.owner)):
+        scaling[form.owner[k]] += point.z[k] / point.p[k]
+    for j in range(len(scaling)):
+        if scaling[j] == 0.0:
+            scaling[j] = free_gap / len(point.p) / (tau * tau + point.x[j] ** 2)
+        scaling[j] += primal * newton.column_units[j]
+    return dual
+
+
+@jit_pass
+def ordinary_direction(
+    newton: Newton, share: float, residuals: Residuals, r: Floats, out: Point
+) -> float:
+    """out = N(share, r) for these residuals. Returns ⟨out, the point's residuals⟩."""
+    eliminate_pairs(newton, share, residuals, r, out)
+    kkt.solve(newton.system, newton.column_work, out.x, out.y)
+    return recover_pairs(newton, share, residuals, r, out)
+
+
+@jit_pass
+def eliminate_pairs(
+    newton: Newton, share: float, residuals: Residuals, r: Floats, out: Point
+) -> None:
+    """The right-hand side of the system for Δx and Δy, into `column_work` and `out.y`."""
+    form, point, f = newton.form, newton.point, newton.column_work
+    for j in range(len(f)):
+        f[j] = share * residuals.dual[j]
+    for k in range(len(form.owner)):
+        pull = r[k] + share * point.z[k] * residuals.bound[k]
+        f[form.owner[k]] -= form.sign[k] * pull / point.p[k]
+    for i in range(len(out.y)):
+        out.y[i] = share * residuals.primal[i]
+
+
+@jit_pass
+def recover_pairs(
+    newton: Newton, share: float, residuals: Residuals, r: Floats, out: Point
+) -> float:
+    """Δp and Δz from Δx. Returns ⟨out, the point's residuals⟩."""
+    form, point, own = newton.form, newton.point, newton.residuals
+    for k in range(len(form.owner)):
+        out.p[k] = form.sign[k] * out.x[form.owner[k]] - share * residuals.bound[k]
+    for k in range(len(form.owner)):
+        out.z[k] = (r[k] - point.z[k] * out.p[k]) / point.p[k]
+    return dot(own.primal, out.y) + dot(own.bound, out.z) - dot(own.dual, out.x)
+
+
+@jit_pass
+def prepare_tau_direction(newton: Newton, gap: float) -> None:
+    point, out, r = newton.point, newton.tau_direction, newton.pair_work
+    for k in range(len(r)):
+        r[k] = -2.0 * point.p[k] * point.z[k]
+    newton.tau_weight[0] = gap + ordinary_direction(newton, 1.0, newton.residuals, r, out)
+    out.p[-1], out.z[-1] = 0.0, -2.0 * point.z[-1]
+    add_point(out, 1.0, point)
+
+
+@jit_pass
+def find_direction(
+    newton: Newton, share: float, residuals: Residuals, r: Floats, gap: float, out: Point
+) -> None:
+    """Solve the equations. `gap` is the point's, or zero for a correction to a direction."""
+    coupling = ordinary_direction(newton, share, residuals, r, out)
+    if is_embedded(newton.form, newton.point):
+        out.p[-1], out.z[-1] = 0.0, r[-1] / newton.point.p[-1]
+        delta = (total(r) + share * gap - coupling) / newton.tau_weight[0]
+        add_point(out, delta, newton.tau_direction)
+
+
+@jit_pass
+def misfit(newton: Newton, share: float, step: Point) -> tuple[float, float]:
+    """What `step` leaves of the primal and dual equations: into `newton.misfit`, and their norms.
+
+    The other equations hold by construction.
+    """
+    form, error = newton.form, newton.misfit
+    find_residuals(form, step, step.p[-1] if is_embedded(form, step) else 0.0, error)
+    add_scaled(error.primal, share, newton.residuals.primal)
+    add_scaled(error.dual, share, newton.residuals.dual)
+    for k in range(len(error.bound)):
+        error.bound[k] = 0.0
+    return math.sqrt(dot(error.primal, error.primal)), math.sqrt(dot(error.dual, error.dual))

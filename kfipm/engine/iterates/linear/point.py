@@ -1,0 +1,155 @@
+"""Primal-dual points and directions on the orthant, and their residuals.
+
+On the self-dual embedding, (τ, κ) is the last complementary pair, and the equations are
+
+    Ax = bτ,   sign·x − p = bound·τ,   Aᵀy + Σ sign·z = cτ,   bᵀy + boundᵀz − cᵀx = κ.
+
+Without that pair, τ is one and the last equation is absent.
+"""
+
+import math
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm._support.compiler.bundles import Bundle
+from kfipm._support.compiler.jit import jit_pass, jit_simd
+from kfipm.engine.transforms.form import Form
+from kfipm.linalg.sparse import line_dot
+
+
+@attrs.frozen(slots=False, eq=False)
+class Point(Bundle):
+    """A point or a direction: variables x, row duals y, and the complementary pairs (p, z)."""
+
+    x: Floats
+    y: Floats
+    p: Floats
+    z: Floats
+
+
+@attrs.frozen(slots=False, eq=False)
+class Residuals(Bundle):
+    primal: Floats  # bτ − Ax
+    dual: Floats  # cτ − Aᵀy − Σ sign·z
+    bound: Floats  # bound·τ + p − sign·x
+
+
+def zero_point(form: Form, pairs: int) -> Point:
+    return Point(np.zeros(len(form.c)), np.zeros(len(form.b)), np.zeros(pairs), np.zeros(pairs))
+
+
+def zero_residuals(form: Form) -> Residuals:
+    return Residuals(np.zeros(len(form.b)), np.zeros(len(form.c)), np.zeros(len(form.owner)))
+
+
+@jit_pass
+def is_embedded(form: Form, point: Point) -> bool:
+    return len(point.p) > len(form.owner)
+
+
+@jit_pass
+def primal_size(point: Point) -> float:
+    """Of a point of the embedding: τ plus the root mean square of x."""
+    return point.p[-1] + math.sqrt(dot(point.x, point.x) / max(1, len(point.x)))
+
+
+@jit_pass
+def dual_size(point: Point) -> float:
+    """Of a point of the embedding: τ plus the root mean square of y and z, without κ."""
+    z = point.z[:-1]
+    squares = dot(point.y, point.y) + dot(z, z)
+    return point.p[-1] + math.sqrt(squares / max(1, len(point.y) + len(z)))
+
+
+@jit_pass
+def find_residuals(form: Form, point: Point, tau: float, residuals: Residuals) -> None:
+    for i in range(len(form.b)):
+        residuals.primal[i] = form.b[i] * tau - line_dot(form.rows, i, point.x)
+    for j in range(len(form.c)):
+        residuals.dual[j] = form.c[j] * tau - line_dot(form.columns, j, point.y)
+    for k in range(len(form.owner)):
+        j, sign = form.owner[k], form.sign[k]
+        residuals.dual[j] -= sign * point.z[k]
+        residuals.bound[k] = (form.bound[k] * tau + point.p[k]) - sign * point.x[j]
+
+
+@jit_pass
+def anchor_to_nearer_bound(form: Form, point: Point, tau: float) -> None:
+    """Set each bounded x from the p of its nearer bound.
+
+    No direction for p, y or z depends on this choice. But a bound's residual enters the equations
+    times z/p, and where that is huge the residual had better be zero.
+    """
+    for k in range(len(form.owner)):
+        if k == 0 or form.owner[k] != form.owner[k - 1] or point.p[k] < point.p[k - 1]:
+            point.x[form.owner[k]] = form.sign[k] * (form.bound[k] * tau + point.p[k])
+
+
+@jit_pass
+def largest_steps(point: Point, direction: Point) -> tuple[float, float]:
+    """The ratio test: how far p, and how far z, can move and stay non-negative."""
+    return _largest_step(point.p, direction.p), _largest_step(point.z, direction.z)
+
+
+@jit_pass
+def _largest_step(values: Floats, changes: Floats) -> float:
+    steepest = 0.0
+    for k in range(len(values)):
+        if -changes[k] > steepest * values[k]:  # Seldom true, which spares most divisions.
+            steepest = -changes[k] / values[k]
+    return 1.0 / steepest
+
+
+@jit_pass
+def scaled_point(p: Floats, z: Floats, mu: float, v: Floats) -> None:
+    """v = √(pz/μ)."""
+    inverse = 1.0 / mu
+    for k in range(len(v)):
+        v[k] = math.sqrt(p[k] * z[k] * inverse)
+
+
+@jit_pass
+def add_scaled(target: Floats, factor: float, addend: Floats) -> None:
+    for k in range(len(target)):
+        target[k] += factor * addend[k]
+
+
+@jit_pass
+def add_point(target: Point, factor: float, addend: Point) -> None:
+    add_scaled(target.x, factor, addend.x)
+    add_scaled(target.y, factor, addend.y)
+    add_scaled(target.p, factor, addend.p)
+    add_scaled(target.z, factor, addend.z)
+
+
+@jit_pass
+def copy_vector(target: Floats, source: Floats) -> None:
+    for k in range(len(target)):
+        target[k] = source[k]
+
+
+@jit_pass
+def copy_point(target: Point, source: Point) -> None:
+    copy_vector(target.x, source.x)
+    copy_vector(target.y, source.y)
+    copy_vector(target.p, source.p)
+    copy_vector(target.z, source.z)
+
+
+@jit_simd
+def dot(left: Floats, right: Floats) -> float:
+    """Over the length of `left`."""
+    total = 0.0
+    for k in range(len(left)):
+        total += left[k] * right[k]
+    return total
+
+
+@jit_simd
+def total(vector: Floats) -> float:
+    result = 0.0
+    for k in range(len(vector)):
+        result += vector[k]
+    return result

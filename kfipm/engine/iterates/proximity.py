@@ -1,0 +1,39 @@
+"""How far a point is from the central path, as a kernel measures it."""
+
+import math
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.iterates.linear.point import dot, total
+from kfipm.kernels.compiled.inverses import rho
+from kfipm.kernels.compiled.native import D2PSI, DPSI, PSI, Native, evaluate, value
+
+
+@attrs.define(eq=False)
+class Proximity:
+    v: Floats
+    gradient: Floats  # ∇Ψ(v)
+    psi: float  # Ψ(v)
+    sigma: float  # ‖∇Ψ(v)‖/2
+    default_step: float  # 1/ψ″(ρ(2σ)), or NaN if 2σ is beyond the range of ρ
+
+
+def proximity(kernel: Native, v: Floats) -> Proximity:
+    gradient = np.empty(len(v))
+    psi, sigma, default_step = _measure(kernel.address, kernel.parameters, v, gradient)
+    return Proximity(v, gradient, psi, sigma, default_step)
+
+
+@jit_pass
+def _measure(
+    address: int, parameters: Floats, v: Floats, gradient: Floats
+) -> tuple[float, float, float]:
+    kernel = Native(address, parameters)  # Numba takes the parts much faster than the tuple.
+    evaluate(kernel, int(PSI), v, gradient)
+    psi = total(gradient)
+    evaluate(kernel, int(DPSI), v, gradient)
+    sigma = 0.5 * math.sqrt(dot(gradient, gradient))
+    return psi, sigma, 1.0 / value(kernel, int(D2PSI), rho(kernel, 2.0 * sigma))

@@ -1,0 +1,1 @@
+"""The algorithms, as papers print them. They know no cone."""

@@ -1,0 +1,163 @@
+"""How far Algorithm 1 moves along a Newton direction."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, Protocol, runtime_checkable
+
+import attrs
+
+from kfipm.engine.iterates.linear.line import Line
+from kfipm.engine.methods.events import Breakdown
+from kfipm.errors import InputError, unknown
+from kfipm.kernels.compiled.inverses import rho
+
+_TO_BOUNDARY = 0.95
+_MOST_HALVINGS = 200
+
+
+@runtime_checkable
+class StepRule(Protocol):
+    def length(self, line: Line) -> float:
+        """A step α with 0 < α < line.alpha_max."""
+
+
+@attrs.frozen
+class DefaultStep:
+    """ᾱ = 1/ψ″(ρ(2σ))."""
+
+    def length(self, line: Line) -> float:
+        return _defined(line.default_step, line)
+
+
+@attrs.frozen
+class MaxTheoryStep:
+    """α* = (ρ(σ) − ρ(2σ))/(2σ)."""
+
+    def length(self, line: Line) -> float:
+        kernel, sigma = line.kernel.native, line.sigma
+        return _defined((rho(kernel, sigma) - rho(kernel, 2 * sigma)) / (2 * sigma), line)
+
+
+@attrs.frozen
+class BoundaryStep:
+    """min(1, β·α_max), halved until Ψ falls."""
+
+    beta: float = _TO_BOUNDARY
+
+    def __attrs_post_init__(self) -> None:
+        if not 0 < self.beta < 1:
+            raise InputError(f"the step's beta must be in (0, 1), not {self.beta:g}")
+
+    def length(self, line: Line) -> float:
+        return _halved_until_psi_falls(min(1.0, self.beta * line.alpha_max), line)
+
+
+@attrs.frozen
+class LineSearch:
+    """The α in (0, α_max) that minimises Ψ."""
+
+    def length(self, line: Line) -> float:
+        alpha = line.minimiser()
+        if alpha >= line.alpha_max:
+            alpha = _TO_BOUNDARY * line.alpha_max
+        psi, default = line.psi_at(alpha), line.default_step
+        if psi < line.psi - default * line.sigma**2:
+            return alpha
+        # Ψ need not be convex in α, and the search may have found a poor local minimum.
+        if line.psi_at(default) < min(psi, line.psi):
+            return default
+        return _halved_until_psi_falls(alpha, line)
+
+
+@attrs.frozen
+class ScaledStep:
+    """M·ᾱ, kept inside the boundary and halved until Ψ falls."""
+
+    M: float = 10.0
+
+    def __attrs_post_init__(self) -> None:
+        if not 0 < self.M < math.inf:
+            raise InputError(f"the step's M must be positive and finite, not {self.M:g}")
+
+    def length(self, line: Line) -> float:
+        alpha = min(self.M * _defined(line.default_step, line), _TO_BOUNDARY * line.alpha_max)
+        return _halved_until_psi_falls(alpha, line)
+
+
+@attrs.frozen
+class UserStep:
+    """A user's rule, whose answer is checked."""
+
+    rule: Callable[[Line], Any]
+    name: str
+
+    def length(self, line: Line) -> float:
+        alpha = self.rule(line)
+        if not isinstance(alpha, Real) or not 0 < float(alpha) < line.alpha_max:
+            raise InputError(
+                f"the step rule {self.name} returned {alpha!r}, "
+                f"but α must be a number in (0, {line.alpha_max:.6g})"
+            )
+        return float(alpha)
+
+
+STEP_RULES: dict[str, type] = {
+    "default": DefaultStep,
+    "max-theory": MaxTheoryStep,
+    "boundary": BoundaryStep,
+    "line-search": LineSearch,
+    "scaled": ScaledStep,
+}
+# These lower Ψ by at least ασ².
+STEPS_OF_THE_THEORY = ("default", "max-theory")
+# These lower Ψ as much as the default step must, which is all that the iteration bounds need.
+STEPS_WITH_BOUNDS = (*STEPS_OF_THE_THEORY, "line-search")
+
+
+def as_step_rule(step: Any) -> tuple[StepRule, str]:
+    """The rule and its name, for a name such as "scaled:M=5", an object or a function."""
+    if isinstance(step, str):
+        return _named_rule(step), step.strip().removesuffix(":").strip()
+    rule = getattr(step, "length", step)
+    if isinstance(step, type) or not callable(rule):
+        raise InputError(
+            f"step must be a rule's name, or an object with a method length(line), not {step!r}"
+        )
+    name = str(getattr(step, "name", None) or getattr(step, "__name__", type(step).__name__))
+    return UserStep(rule, name), name
+
+
+def _named_rule(text: str) -> Any:
+    name, _, option = (part.strip() for part in text.partition(":"))
+    if name not in STEP_RULES:
+        raise unknown("step rule", name, STEP_RULES)
+    if not option:
+        return STEP_RULES[name]()
+    key, _, number = (part.strip() for part in option.partition("="))
+    known = attrs.fields_dict(STEP_RULES[name])
+    if key not in known:
+        takes = f"only {', '.join(known)}" if known else "none"
+        raise InputError(f"the step rule {name!r} has no option {key!r}; it takes {takes}")
+    try:
+        value = float(number)
+    except ValueError:
+        raise InputError(f"the step's {key} must be a number, not {number!r}") from None
+    return STEP_RULES[name](**{key: value})
+
+
+def _defined(alpha: float, line: Line) -> float:
+    if math.isnan(alpha):
+        raise Breakdown(
+            f"this step rule needs ρ(2σ), but 2σ = {2 * line.sigma:.6g} is outside the range of "
+            "−ψ′/2 (a finite barrier); use the line search, a smaller θ or a more central start"
+        )
+    return alpha
+
+
+def _halved_until_psi_falls(alpha: float, line: Line) -> float:
+    for _ in range(_MOST_HALVINGS):
+        if line.psi_at(alpha) < line.psi:
+            return alpha
+        alpha /= 2
+    raise Breakdown("no step along the Newton direction lowers Ψ")

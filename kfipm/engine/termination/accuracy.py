@@ -1,0 +1,157 @@
+"""The check behind "optimal", made on the user's own data.
+
+Each row and column is judged on its own scale, so one huge number excuses no error elsewhere.
+"""
+
+import math
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.transforms.model import Model, as_model, sense_sign
+from kfipm.linalg.sparse import INDEX, Sparse, line_dot
+from kfipm.problems.linear_program import LinearProgram
+
+# A sum is allowed this share of the size of its terms, times the tolerance, for its rounding.
+_CANCELLATION = 1e-4
+# A bound this many times farther away than the size of the variable is treated as absent.
+_FAR = 1e3
+# How far the unit of a dual residual follows huge or tiny costs.
+_COST_RANGE = 1e-6
+
+
+@attrs.frozen
+class Accuracy:
+    """Relative errors of a primal-dual pair. docs/solving.md defines them."""
+
+    primal_residual: float
+    dual_residual: float
+    gap: float
+
+    @property
+    def worst(self) -> float:
+        errors = (self.primal_residual, self.dual_residual, self.gap)
+        return math.inf if math.isnan(sum(errors)) else max(errors)
+
+
+def measure(problem: LinearProgram, x: Floats, y: Floats) -> Accuracy:
+    sign = sense_sign(problem)
+    return measure_model(as_model(problem), sign * problem.constant, _floats(x), sign * _floats(y))
+
+
+def measure_model(model: Model, constant: float, x: Floats, y: Floats) -> Accuracy:
+    if len(x) != len(model.c) or len(y) != len(model.row_lower):
+        raise ValueError("x and y do not have the problem's sizes")
+    return Accuracy(*_errors(model, constant, x, y, *np.zeros((3, len(y)))))
+
+
+def reduced_costs(problem: LinearProgram, y: Floats) -> Floats:
+    """c − Aᵀy, without the transposed matrix that costs SciPy more than a small solve's step."""
+    A, reduced = problem.A, problem.c.copy()
+    columns = Sparse(A.indptr.astype(INDEX), A.indices.astype(INDEX), A.data)
+    _subtract_products(columns, y, reduced)
+    return reduced
+
+
+@jit_pass
+def _subtract_products(columns: Sparse, y: Floats, reduced: Floats) -> None:
+    for j in range(len(reduced)):
+        reduced[j] -= line_dot(columns, j, y)
+
+
+def crossed_bounds(problem: LinearProgram) -> str | None:
+    """A row or column whose bounds admit no value, in words."""
+    for kind, lower, upper, names in (
+        ("column", problem.col_lower, problem.col_upper, problem.col_names),
+        ("row", problem.row_lower, problem.row_upper, problem.row_names),
+    ):
+        crossed = lower > upper
+        if crossed.any():
+            at = int(crossed.argmax())
+            name = names[at] if names else at
+            return f"{kind} {name} has the lower bound {lower[at]:g} and the upper {upper[at]:g}"
+    return None
+
+
+def _floats(vector: Floats) -> Floats:
+    return np.array(vector, dtype=float)
+
+
+@jit_pass
+def _errors(
+    model: Model,
+    constant: float,
+    x: Floats,
+    y: Floats,
+    activity: Floats,
+    terms: Floats,
+    largest: Floats,
+) -> tuple[float, float, float]:
+    """The gap adds the sizes of all terms of cᵀx − dual objective, so that none can cancel."""
+    largest_cost = largest_x = objective = 0.0
+    for j in range(len(x)):
+        if model.col_lower[j] < model.col_upper[j]:
+            largest_cost = max(largest_cost, abs(model.c[j]))
+        largest_x = max(largest_x, abs(x[j]))
+        objective += model.c[j] * x[j]
+    cost_unit = min(largest_cost, 1.0) if largest_cost > 0 else 1.0
+    # Huge costs leave rounding in every multiplier. Allow it where the value cannot feel it.
+    harmless = min(abs(objective), abs(objective + constant)) / (_FAR * (1.0 + largest_x))
+    dual_unit = max(cost_unit, min(_COST_RANGE * largest_cost, harmless))
+
+    primal = dual = gap = rounding = 0.0
+    for j in range(len(x)):
+        reduced_cost, size = model.c[j], 0.0
+        for entry in range(model.starts[j], model.starts[j + 1]):
+            i, a = model.rows[entry], model.values[entry]
+            reduced_cost -= a * y[i]
+            size += abs(a * y[i])
+            activity[i] += a * x[j]
+            terms[i] += abs(a * x[j])
+            largest[i] = max(largest[i], abs(a))
+        outside, wrong, slackness = _judge(
+            x[j], model.col_lower[j], model.col_upper[j], reduced_cost, 1.0
+        )
+        # A tiny cost may act over a long way, so it must be offset to a few of its own digits.
+        own_unit = max(abs(model.c[j]) / _COST_RANGE, _COST_RANGE * dual_unit)
+        unit = min(dual_unit, own_unit) if model.c[j] != 0 else dual_unit
+        primal = max(primal, outside)
+        dual = max(dual, wrong / (unit + abs(model.c[j]) + _CANCELLATION * size))
+        gap += slackness
+        rounding += (abs(model.c[j]) + size) * abs(x[j])
+    for i in range(len(y)):
+        unit = min(largest[i], 1.0) if largest[i] > 0 else 1.0
+        outside, wrong, slackness = _judge(
+            activity[i],
+            model.row_lower[i],
+            model.row_upper[i],
+            y[i],
+            unit + _CANCELLATION * terms[i],
+        )
+        primal = max(primal, outside)
+        dual = max(dual, wrong * max(largest[i], 1.0) / dual_unit)
+        gap += slackness
+
+    if not math.isfinite(gap + rounding):
+        return math.inf, math.inf, math.inf
+    size = cost_unit + min(abs(objective), abs(objective + constant))
+    return primal, dual, gap / (size + min(1e-7 * rounding, 20 * size))
+
+
+@jit_pass
+def _judge(
+    value: float, lower: float, upper: float, multiplier: float, unit: float
+) -> tuple[float, float, float]:
+    """A quantity's relative distance outside its bounds, the part of its multiplier that no bound
+    supports, and its term in the gap."""
+    outside = 0.0
+    if value < lower:
+        outside = (lower - value) / (unit + abs(lower))
+    if value > upper:
+        outside = max(outside, (value - upper) / (unit + abs(upper)))
+    distance = abs(value - (lower if multiplier > 0 else upper))
+    if distance == np.inf or (distance > _FAR * (1.0 + abs(value)) and outside == 0.0):
+        return outside, abs(multiplier), abs(multiplier * value)
+    return outside, 0.0, abs(multiplier) * distance

@@ -1,0 +1,1 @@
+"""From the user's problem to the form that an iterate needs, and back."""

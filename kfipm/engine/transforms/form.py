@@ -1,0 +1,133 @@
+"""The form in which the methods see a problem, and the way back from it.
+
+    minimise cᵀx  subject to  Ax = b,  p_k = sign_k·x[owner_k] − bound_k ≥ 0.
+
+An inequality row gets a slack column, and each finite bound is one complementary pair (p_k, z_k).
+A free variable has no pair and a boxed one has two. Fixed columns and free rows are left out.
+"""
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats, Indices
+from kfipm._support.compiler.bundles import Bundle
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.transforms.model import Model
+from kfipm.linalg.sparse import INDEX, Sparse, transposed
+
+
+@attrs.frozen(slots=False, eq=False)
+class Form(Bundle):
+    columns: Sparse
+    rows: Sparse
+    b: Floats
+    c: Floats
+    owner: Indices
+    sign: Floats
+    bound: Floats
+
+
+@attrs.frozen
+class Formulation:
+    """A form with its origin. The model's x is `column_scale` times the form's, likewise y."""
+
+    form: Form
+    model: Model
+    column_scale: Floats
+    row_scale: Floats
+    model_columns: Indices
+    model_rows: Indices
+
+    @property
+    def fixed_cost(self) -> float:
+        fixed = self.model.col_lower == self.model.col_upper
+        return float(self.model.c[fixed] @ self.model.col_lower[fixed])
+
+    def restore_ray(self, x: Floats) -> Floats:
+        return self.column_scale * _spread(x, self.model_columns, len(self.column_scale))
+
+    def restore_point(self, x: Floats) -> Floats:
+        """The model's x, moved into its bounds. This also sets the fixed columns."""
+        return np.minimum(
+            np.maximum(self.restore_ray(x), self.model.col_lower), self.model.col_upper
+        )
+
+    def restore_duals(self, y: Floats) -> Floats:
+        return self.row_scale * _spread(y, self.model_rows, len(self.row_scale))
+
+
+def _spread(values: Floats, places: Indices, size: int) -> Floats:
+    full = np.zeros(size)
+    full[places] = values[: len(places)]
+    return full
+
+
+def formulate(model: Model, row_scale: Floats, column_scale: Floats) -> Formulation:
+    """The form of `model`, with A scaled to diag(row_scale)·A·diag(column_scale)."""
+    (model_rows,) = ((model.row_lower > -np.inf) | (model.row_upper < np.inf)).nonzero()
+    (model_columns,) = (model.col_lower < model.col_upper).nonzero()
+    row_count, most = len(model_rows), len(model_columns) + len(model_rows)
+    entries = len(model.values) + row_count
+    columns = Sparse(np.zeros(most + 1, INDEX), np.empty(entries, INDEX), np.empty(entries))
+    b, c = np.zeros(row_count), np.zeros(most)
+    owner, sign, bound = np.empty(2 * most, INDEX), np.empty(2 * most), np.empty(2 * most)
+    row_of = np.full(len(row_scale), -1)
+    row_of[model_rows] = np.arange(row_count)
+    size, pairs = _fill(
+        model, row_scale, column_scale, row_of, Form(columns, columns, b, c, owner, sign, bound)
+    )
+    entries = columns.starts[size]
+    columns = Sparse(
+        columns.starts[: size + 1], columns.indices[:entries], columns.values[:entries]
+    )
+    rows = transposed(columns, row_count)
+    form = Form(columns, rows, b, c[:size], owner[:pairs], sign[:pairs], bound[:pairs])
+    return Formulation(form, model, column_scale, row_scale, model_columns, model_rows)
+
+
+@jit_pass
+def _fill(
+    model: Model, row_scale: Floats, column_scale: Floats, row_of: Indices, form: Form
+) -> tuple[int, int]:
+    starts, indices, values = form.columns
+    size = pairs = count = 0
+    for j in range(len(column_scale)):
+        lower, upper, scale = model.col_lower[j], model.col_upper[j], column_scale[j]
+        for entry in range(model.starts[j], model.starts[j + 1]):
+            i = model.rows[entry]
+            if row_of[i] < 0:
+                continue
+            if lower == upper:
+                form.b[row_of[i]] -= row_scale[i] * model.values[entry] * lower
+            else:
+                indices[count] = row_of[i]
+                values[count] = row_scale[i] * model.values[entry] * scale
+                count += 1
+        if lower < upper:
+            form.c[size] = model.c[j] * scale
+            pairs = _add_pairs(form, pairs, size, lower / scale, upper / scale)
+            size += 1
+            starts[size] = count
+    for i in range(len(row_scale)):
+        if row_of[i] < 0:
+            continue
+        # The side nearer to zero goes into b: aᵀx − slack = side.
+        lower, upper = row_scale[i] * model.row_lower[i], row_scale[i] * model.row_upper[i]
+        side = lower if abs(lower) <= abs(upper) else upper
+        form.b[row_of[i]] += side
+        if lower < upper:
+            indices[count], values[count] = row_of[i], -1.0
+            count += 1
+            pairs = _add_pairs(form, pairs, size, lower - side, upper - side)
+            size += 1
+            starts[size] = count
+    return size, pairs
+
+
+@jit_pass
+def _add_pairs(form: Form, pairs: int, column: int, lower: float, upper: float) -> int:
+    for sign, bound in ((1.0, lower), (-1.0, -upper)):
+        if bound > -np.inf:
+            form.owner[pairs], form.sign[pairs], form.bound[pairs] = column, sign, bound
+            pairs += 1
+    return pairs

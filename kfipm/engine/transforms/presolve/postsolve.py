@@ -1,0 +1,55 @@
+"""Undoing the steps, last first.
+
+Each undo turns a primal-dual pair of the problem after its step into one of the problem before
+it, with the same objectives. None asks whether a variable is at its bound, so an interior point
+will do. With weight 0, finite bounds and costs count as zero: the primal half then restores a ray
+and the dual half a Farkas vector.
+"""
+
+from kfipm._support.compiler.jit import jit
+from kfipm.engine.transforms.presolve.activities import undo_forcing, undo_redundant
+from kfipm.engine.transforms.presolve.dominated import undo_loose
+from kfipm.engine.transforms.presolve.elimination import undo_eliminated
+from kfipm.engine.transforms.presolve.fixed import undo_fixed
+from kfipm.engine.transforms.presolve.merged_rows import undo_merged_row
+from kfipm.engine.transforms.presolve.parallel import undo_merged_column
+from kfipm.engine.transforms.presolve.workspace import (
+    ELIMINATED,
+    FIXED,
+    FORCING,
+    LOOSE,
+    MERGED_COLUMN,
+    MERGED_ROW,
+    REDUNDANT,
+    Workspace,
+    reinstate,
+)
+
+
+@jit
+def postsolve(work: Workspace, weight: float) -> None:
+    """Given x and y on the lines that are alive, fill in `primal` and `dual` on all lines."""
+    lines, tally = work.lines, work.tally[0]
+    for i in range(tally.rows):
+        lines[i].primal = 0.0
+    for j in range(tally.rows, len(lines)):
+        if lines[j].alive:
+            reinstate(work, lines[j], weight)
+
+    for k in range(tally.steps - 1, -1, -1):
+        step = work.steps[k]
+        removed, partner = lines[step.removed], lines[step.partner]
+        if step.kind == FIXED:
+            undo_fixed(work, removed, weight)
+        elif step.kind == LOOSE:
+            undo_loose(work, removed, weight)
+        elif step.kind == REDUNDANT:
+            undo_redundant(work, removed)
+        elif step.kind == FORCING:
+            undo_forcing(work, removed, step)
+        elif step.kind == MERGED_ROW:
+            undo_merged_row(removed, partner, step)
+        elif step.kind == MERGED_COLUMN:
+            undo_merged_column(removed, partner, step, weight)
+        elif step.kind == ELIMINATED:
+            undo_eliminated(work, partner, removed, step, weight)

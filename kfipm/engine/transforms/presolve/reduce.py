@@ -1,0 +1,110 @@
+"""The presolve loop, and the reduced model with its way back.
+
+Presolve gives no verdicts. A conflict of bounds or an unbounded column stays in the reduced model,
+where the engine finds the certificate.
+"""
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats, Indices
+from kfipm._support.compiler.jit import jit
+from kfipm.engine.transforms.model import Model
+from kfipm.engine.transforms.presolve.activities import remove_decided_rows
+from kfipm.engine.transforms.presolve.dominated import remove_dominated_columns
+from kfipm.engine.transforms.presolve.free_columns import remove_free_columns
+from kfipm.engine.transforms.presolve.parallel import merge_parallel_lines
+from kfipm.engine.transforms.presolve.postsolve import postsolve
+from kfipm.engine.transforms.presolve.short_rows import remove_short_rows
+from kfipm.engine.transforms.presolve.workspace import Workspace, workspace_of
+
+_MAX_ROUNDS = 16
+# A round that removes less than this share of the remaining lines is the last.
+_WORTHWHILE = 0.01
+
+
+@attrs.frozen(eq=False)
+class Reduction:
+    """A smaller model, whose objective plus `constant` is the original's."""
+
+    model: Model
+    constant: float
+    _work: Workspace
+    _kept_rows: Indices
+    _kept_columns: Indices
+
+    def restore_solution(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return self._restore(x, y, weight=1.0)
+
+    def restore_ray(self, ray: Floats) -> Floats:
+        return self._restore(ray, 0.0, weight=0.0)[0]
+
+    def restore_farkas(self, y: Floats) -> Floats:
+        return self._restore(0.0, y, weight=0.0)[1]
+
+    def _restore(
+        self, x: Floats | float, y: Floats | float, weight: float
+    ) -> tuple[Floats, Floats]:
+        primal, dual = self._work.lines["primal"], self._work.lines["dual"]
+        primal[self._kept_columns], dual[self._kept_rows] = x, y
+        postsolve(self._work, weight)
+        m = self._work.tally["rows"][0]
+        return primal[m:].copy(), dual[:m].copy()
+
+
+def presolve(model: Model) -> Reduction:
+    """Reduce a model whose lower bounds do not exceed its upper. The model is not modified."""
+    work = workspace_of(model)
+    removed = work.tally["steps"]
+    for round_number in range(_MAX_ROUNDS):
+        before = int(removed[0])
+        remove_dominated_columns(work)
+        remove_short_rows(work)
+        if round_number == 0:
+            merge_parallel_lines(work)
+        remove_decided_rows(work)
+        remove_free_columns(work)
+        if int(removed[0]) - before <= _WORTHWHILE * (len(work.lines) - before):
+            break
+
+    alive, m = work.lines["alive"], len(model.row_lower)
+    rows, columns = alive[:m].nonzero()[0], alive[m:].nonzero()[0] + m
+    reduced = _reduced_model(work, rows, columns)
+    return Reduction(reduced, float(work.tally["constant"][0]), work, rows, columns)
+
+
+def _reduced_model(work: Workspace, rows: Indices, columns: Indices) -> Model:
+    lines = work.lines
+    nonzeros = lines["size"][rows].sum()
+    lower, upper = lines["lower"], lines["upper"]
+    model = Model(
+        np.empty(len(columns) + 1, np.uint32),
+        np.empty(nonzeros, np.uint32),
+        np.empty(nonzeros),
+        lines["cost"][columns],
+        lower[rows],
+        upper[rows],
+        lower[columns],
+        upper[columns],
+    )
+    _gather_matrix(work, rows, columns, model, np.empty(len(lines), np.uint32))
+    return model
+
+
+@jit
+def _gather_matrix(
+    work: Workspace, rows: Indices, columns: Indices, model: Model, cursor: Indices
+) -> None:
+    """Deal the rows out to the columns in order, which sorts each column."""
+    model.starts[0] = 0
+    for j in range(len(columns)):
+        cursor[columns[j]] = model.starts[j]
+        model.starts[j + 1] = model.starts[j] + work.lines[columns[j]].size
+    for i in range(len(rows)):
+        k = work.lines[rows[i]].first
+        while k:
+            entry = work.entries[k]
+            place = cursor[entry.across]
+            model.rows[place], model.values[place] = i, entry.value
+            cursor[entry.across] = place + 1
+            k = entry.next

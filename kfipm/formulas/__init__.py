@@ -1,0 +1,1 @@
+"""From typed text to a syntax tree and its value. Kernels, θ, τ and claims all use it."""

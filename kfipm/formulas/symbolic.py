@@ -1,0 +1,75 @@
+"""Syntax trees as SymPy expressions. SymPy is given objects, never the user's text."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy
+
+from kfipm.errors import InputError
+from kfipm.formulas.syntax import BINDERS, Node
+
+t = sympy.Symbol("t", positive=True)
+
+_MAX_POWER_BITS = 200_000
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    _check_digits(base, exponent)
+    return sympy.Pow(base, exponent)
+
+
+def _exp(exponent: Any) -> Any:
+    for term in sympy.Add.make_args(exponent):
+        for logarithm in term.atoms(sympy.log):  # SymPy turns exp(c·log b) into b^c.
+            _check_digits(logarithm.args[0], term)
+    return sympy.exp(exponent)
+
+
+def _check_digits(base: Any, exponent: Any) -> None:
+    """Refuse a power such as 1.000001^999999, which SymPy would work out exactly."""
+    numbers = [factor for factor in sympy.Mul.make_args(base) if factor.is_number]
+    fractions = [fraction for factor in numbers for fraction in factor.atoms(sympy.Rational)]
+    bits = sum(max(abs(fraction.p), fraction.q).bit_length() - 1 for fraction in fractions)
+    if bits * abs(exponent.as_coeff_Mul()[0]) > _MAX_POWER_BITS:
+        raise InputError("a constant in the formula has too many digits")
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "pi": lambda: sympy.pi,
+    "e": lambda: sympy.E,
+    "add": sympy.Add,
+    "neg": lambda u: -u,
+    "mul": sympy.Mul,
+    "div": lambda u, v: u / v,
+    "pow": _power,
+    "exp": _exp,
+    "abs": sympy.Abs,
+    "ceil": sympy.ceiling,
+    "min": sympy.Min,
+    "max": sympy.Max,
+}
+
+
+def to_sympy(tree: Node, symbols: Mapping[str, Any] | None = None) -> Any:
+    """The expression of a tree.
+
+    `symbols` says what names, and the functions of "call" nodes, stand for. By default t is the
+    positive symbol above, and any other name is a real symbol or an undefined function.
+    """
+    known = {"t": t, **(symbols or {})}
+    if tree.op == "number":
+        return sympy.Rational(tree.value.numerator, tree.value.denominator)
+    if tree.op == "name":
+        return sympy.sympify(
+            known.get(tree.value, sympy.Symbol(tree.value, real=True)), strict=True
+        )
+    if tree.op in BINDERS:
+        is_sum = tree.op == "sum"
+        variable = sympy.Symbol(tree.value, **{"integer" if is_sum else "real": True})
+        body = to_sympy(tree.args[0], {**known, tree.value: variable})
+        limits = (variable, *(to_sympy(limit, known) for limit in tree.args[1:]))
+        return (sympy.Sum if is_sum else sympy.Integral)(body, limits)
+    operands = [to_sympy(operand, known) for operand in tree.args]
+    if tree.op == "call":
+        return known.get(tree.value, sympy.Function(tree.value))(*operands)
+    return (_OPERATIONS.get(tree.op) or getattr(sympy, tree.op))(*operands)

@@ -1,0 +1,1 @@
+"""A kernel as machine code, and the inverses that call it."""

@@ -1,0 +1,142 @@
+"""Putting a compiled kernel together: its routine, and the array of data that the routine reads."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm.errors import InputError
+from kfipm.kernels.compiled import layout
+from kfipm.kernels.compiled.fallback import fallback_routine
+from kfipm.kernels.compiled.native import PSI, Native, evaluate
+from kfipm.kernels.compiled.quadrature import build_table
+from kfipm.kernels.compiled.routine import (
+    ORDINARY_T,
+    Code,
+    compile_routine,
+    program_code,
+    routine_source,
+)
+from kfipm.kernels.compiled.wide import OPERATIONS, ROW
+from kfipm.kernels.derive.program import LOG_SLOPE, SERIES_RADIUS
+from kfipm.kernels.derive.summands import Summand
+
+_FLOAT_OPERATIONS: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in ("exp", "log", "atan", "asinh", "floor", "ceil")},
+    **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh")},
+    **{"add": operator.add, "mul": operator.mul, "div": operator.truediv, "power": math.pow},
+    **{"number": operator.truediv, "pi": lambda: math.pi, "abs": abs, "min": min, "max": max},
+    "series_radius": lambda: SERIES_RADIUS,
+    "sin_turned": lambda angle, quarters: math.cos(angle) if quarters else math.sin(angle),
+    "tan_turned": lambda angle, _: math.tan(angle),
+}
+
+
+def assemble(
+    header: Floats,
+    summands: Sequence[Summand],
+    given: Mapping[int, Any],
+    arguments: Sequence[float],
+) -> Native:
+    """A kernel from the programs of its formula, its author's jitted functions, or both.
+
+    `given` maps an order to a function of t and `arguments`, and takes precedence.
+    """
+    constants = [[_constants(part, row) for row in part.arguments] for part in summands]
+    is_integral = any(part.program.outputs[PSI] is None for part in summands)
+    orders = [*range(1, 4), LOG_SLOPE if is_integral else PSI] if summands else []
+    bodies = {order: _body(summands, order, layout.HEADER + len(arguments)) for order in orders}
+    bodies |= {order: _call(order, len(arguments)) for order in given}
+    functions = tuple((f"given{order}", function) for order, function in given.items())
+    routine = compile_routine(
+        routine_source(bodies, ORDINARY_T if summands else "t >= 0.0"), functions
+    )
+
+    data = [*header, *arguments]
+    data[layout.FALLBACK] = fallback_routine().address
+    data[layout.CLOSED_RHO], data[layout.CLOSED_VARRHO] = (
+        layout.RHO in given,
+        layout.VARRHO in given,
+    )
+    _append_constants(data, summands, constants)
+    for order in orders:
+        tape = _tape(summands, constants, order)
+        data[layout.TAPES + 2 * order : layout.TAPES + 2 * order + 2] = len(data), len(tape)
+        data += [entry for row in tape for entry in (*row, *[0] * (ROW - len(row)))]
+    native = Native(routine.address, np.array(data, dtype=np.float64))
+    return _with_table(native) if is_integral else native
+
+
+def values_of(native: Native, order: int, t: Floats) -> Floats:
+    out = np.empty_like(t)
+    evaluate(native, order, t, out)
+    return out
+
+
+def _constants(summand: Summand, arguments: Sequence[float]) -> list[float]:
+    try:
+        return summand.program.constant_values(_FLOAT_OPERATIONS, [*map(float, arguments)])
+    except (ArithmeticError, ValueError) as error:
+        raise InputError(f"a constant in the derivatives of ψ has no value: {error}") from None
+
+
+def _body(summands: Sequence[Summand], order: int, start: int) -> Code:
+    """p[start:] holds each sum's position and length, and then the first summand's constants."""
+    first, *sums = summands
+    loads, steps = program_code(first.program, order, "v", str(start + 2 * len(sums)))
+    lines = ["y = 0.0", *steps]
+    for k, part in enumerate(sums):
+        slot, width = start + 2 * k, len(part.program.constants)
+        lines += [f"for j in range(int(p[{slot + 1}])):", f"    at = int(p[{slot}]) + {width} * j"]
+        term = program_code(part.program, order, f"s{k}_", "at")
+        lines += [f"    {line}" for line in (*term.loads, *term.steps)]
+    return Code(loads, lines)
+
+
+def _call(order: int, count: int) -> Code:
+    arguments = "".join(f", p[{layout.HEADER + k}]" for k in range(count))
+    call = f"    y = given{order}(t{arguments})"
+    return Code([], ["try:", call, "except Exception:", "    y = math.nan"])
+
+
+def _append_constants(
+    data: list[Any], summands: Sequence[Summand], constants: list[list[list[float]]]
+) -> None:
+    directory = len(data) - 2
+    data += [0, 0] * (len(summands) - 1)
+    for k, (part, rows) in enumerate(zip(summands, constants, strict=True)):
+        if k > 0:
+            data[directory + 2 * k : directory + 2 * k + 2] = len(data), len(rows)
+        data += [values[index] for values in rows for index in part.program.constants]
+
+
+def _tape(
+    summands: Sequence[Summand], constants: list[list[list[float]]], order: int
+) -> list[tuple[float, ...]]:
+    """One order of all summands, added up, in the form that wide.py runs."""
+    tape: list[tuple[float, ...]] = [(OPERATIONS.index("constant"), 0.0)]
+    for part, rows in zip(summands, constants, strict=True):
+        program = part.program
+        for values in rows:
+            total = len(tape) - 1
+            row_of = {index: len(tape) + k for k, index in enumerate(program.plans[order])}
+            for index in row_of:
+                if program.varies[index]:
+                    operands = [row_of[operand] for operand in program.operands(index)]
+                    tape.append((OPERATIONS.index(program.steps[index][0]), *operands))
+                else:
+                    tape.append((OPERATIONS.index("constant"), values[index]))
+            tape.append((OPERATIONS.index("add"), total, len(tape) - 1))
+    return tape
+
+
+def _with_table(native: Native) -> Native:
+    ends = 1.0 + 0.99 * native.parameters[layout.RADIUS] * np.array([-1.0, 1.0])
+    below, above = zip(ends, values_of(native, PSI, ends), strict=True)
+    table = build_table(lambda t: values_of(native, LOG_SLOPE, t), below, above)
+    data = np.concatenate([native.parameters, table])
+    data[layout.TABLE] = len(native.parameters)
+    return Native(native.address, data)

@@ -1,0 +1,57 @@
+"""The routine that all kernels share, for points where their own straight-line code will not do.
+
+These are t near 0 or ∞, results that overflowed on the way, and ψ when it is an integral.
+"""
+
+import math
+from functools import cache
+from typing import Any
+
+from kfipm._support.compiler.jit import c_function, jit_inner
+from kfipm._support.sources import source_stamp
+from kfipm.kernels.compiled.layout import TABLE, TAPES
+from kfipm.kernels.compiled.native import D2PSI, D3PSI, PSI, ROUTINE
+from kfipm.kernels.compiled.quadrature import look_up
+from kfipm.kernels.compiled.wide import run, widen
+
+# Between these, NaN means that the formula is undefined, and is passed on.
+_ORDINARY = 1e-8, 1e8
+# t = 0 and t = ∞ are approached through 2 to this power, and then to twice it.
+_FAR = 2.0**20
+
+
+@cache
+def fallback_routine() -> Any:
+    return c_function(_fallback, ROUTINE, source_stamp(__name__))
+
+
+def _fallback(order: int, t: Any, out: Any, size: int, p: Any) -> None:
+    for i in range(size):
+        out[i] = _careful(order, t[i], p) if t[i] >= 0.0 else math.nan
+
+
+@jit_inner
+def _careful(order: int, t: float, p: Any) -> float:
+    if order == PSI and p[TABLE] > 0:
+        return look_up(p, int(p[TABLE]), t)
+    # A convex ψ with its minimum at 1 can overflow with this sign only.
+    overflow = math.inf if t > 1.0 or order in (PSI, D2PSI) else -math.inf
+    if p[TAPES + 2 * order + 1] == 0:
+        return overflow
+    value = _from_tape(order, t, p)
+    if math.isfinite(value) or _ORDINARY[0] < t < _ORDINARY[1]:
+        return value
+    if order == D3PSI and math.isinf(value) and math.isfinite(_from_tape(order - 1, t, p)):
+        return value
+    return overflow
+
+
+@jit_inner
+def _from_tape(order: int, t: float, p: Any) -> float:
+    start, rows = int(p[TAPES + 2 * order]), int(p[TAPES + 2 * order + 1])
+    if 0.0 < t < math.inf:
+        return run(p, start, rows, widen(t, 0.0))
+    far = -_FAR if t == 0.0 else _FAR
+    near, nearer = run(p, start, rows, (0.5, far)), run(p, start, rows, (0.5, 2.0 * far))
+    # A value that still grows out there, as log t does, has no finite limit.
+    return math.copysign(math.inf, nearer) if abs(nearer) > 1.001 * abs(near) else nearer

@@ -1,0 +1,38 @@
+"""Where things stand in a compiled kernel's array of parameters.
+
+Whatever depends on a parameter's value is data here, so a new value compiles nothing.
+"""
+
+import numpy as np
+
+from kfipm._support.arrays import Floats
+
+FALLBACK = 0  # The address of the routine in fallback.py.
+SCALE = 1  # The factor from `Kernel.normalized`.
+RADIUS = 2  # The series are used where |t − 1| is below this.
+TABLE = 3  # Where the quadrature table of an integral kernel starts, or 0.
+CLOSED_RHO, CLOSED_VARRHO = 4, 5  # 1 if the routine also answers the orders RHO and VARRHO.
+TAPES = 6  # For each of five orders, where its tape starts and how many rows it has.
+SERIES_TERMS = 15
+PSI_SERIES = TAPES + 10  # ψ(1 + h)/h², lowest power first.
+DPSI_SERIES = PSI_SERIES + SERIES_TERMS  # ψ′(1 + h)/h, which starts with ψ″(1).
+HEADER = DPSI_SERIES + SERIES_TERMS
+
+RHO, VARRHO = 5, 6
+
+_MAX_RADIUS = 0.1
+
+
+def header(series: Floats, max_radius: float = _MAX_RADIUS) -> Floats:
+    """The fixed part of the array, from the Taylor coefficients of ψ at 1."""
+    data = np.zeros(HEADER)
+    orders = np.arange(len(series))
+    kept, dropped = slice(2, 2 + SERIES_TERMS), slice(2 + SERIES_TERMS, None)
+    with np.errstate(divide="ignore", over="ignore"):
+        # Each term that is left out must be below rounding.
+        reach = (5e-17 * series[2] / np.abs(series[dropped])) ** (1.0 / (orders[dropped] - 2))
+    data[SCALE] = 1.0
+    data[RADIUS] = reach.min(initial=max_radius)
+    data[PSI_SERIES:DPSI_SERIES] = series[kept]
+    data[DPSI_SERIES:] = (orders * series)[kept]
+    return data

@@ -1,0 +1,1 @@
+"""A formula's derivatives, in forms that keep their digits."""

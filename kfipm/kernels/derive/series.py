@@ -1,0 +1,156 @@
+"""The Taylor series of a formula at t = 1, by arithmetic on truncated power series.
+
+It shows whether the formula is a kernel, and it gives ψ and ψ′ near 1, where the terms of any
+formula cancel.
+"""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm.formulas.arithmetic import UndefinedError, apply, checked, evaluate
+from kfipm.formulas.syntax import RECIPROCALS, ROUGH_FUNCTIONS, Node, free_names
+
+TERMS = 21
+_MAX_EXPONENT = 1e6
+_ORDERS = np.arange(TERMS, dtype=np.float64)
+
+
+def series_at_one(tree: Node, values: Mapping[str, float]) -> tuple[Floats, float]:
+    """The coefficients of (t − 1)ᵏ, and the size of the largest term that went into the first two.
+
+    Sums must have been written out.
+    """
+    expansion = _Expansion(values)
+    with np.errstate(all="ignore"):
+        return expansion.of(tree, {"t": _constant(1.0) + (_ORDERS == 1)}), expansion.largest
+
+
+class _Expansion:
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self.values = values
+        self.largest = 0.0
+
+    def of(self, tree: Node, variables: Mapping[str, Floats], outermost: bool = True) -> Floats:
+        if not tree.args:
+            is_variable = tree.op == "name" and tree.value in variables
+            return variables[tree.value] if is_variable else _constant(evaluate(tree, self.values))
+        if tree.op == "integral":
+            return self.integral(tree, variables)
+        outermost = outermost and tree.op in ("add", "neg")
+        operands = [self.of(operand, variables, outermost) for operand in tree.args]
+        if outermost:
+            self.largest = max(self.largest, *(np.abs(term[:2]).max() for term in operands))
+        if tree.op in ROUGH_FUNCTIONS and free_names(tree) & variables.keys():
+            raise UndefinedError(f"{tree.op} is not smooth, so t cannot stand in it", tree.position)
+        if tree.op == "pow" and abs(operands[1][0]) > _MAX_EXPONENT:
+            raise UndefinedError(f"the exponent {operands[1][0]:g} is too large", tree.position)
+        value = apply(tree, *(float(operand[0]) for operand in operands))
+        if not any(operand[1:].any() for operand in operands):
+            return _constant(value)
+        result = _combine(tree, operands)
+        checked(tree, float, np.abs(result).max())
+        return result
+
+    def integral(self, tree: Node, variables: Mapping[str, Floats]) -> Floats:
+        body, *limits = tree.args
+        if "t" not in variables or "t" in free_names(body) - {tree.value}:
+            cause = "ψ′ must have a closed form, so no t or integral may stand inside an integral"
+            raise UndefinedError(cause, tree.position)
+        ends = [self.of(limit, variables, False) for limit in limits]
+        if not math.isclose(ends[0][0], ends[1][0], rel_tol=1e-15):
+            cause = "an integral must run from 1 to t, or between limits that meet at t = 1"
+            raise UndefinedError(cause, tree.position)
+        lower, upper = (_chain(0.0, self.of(body, {tree.value: u}, False), u) for u in ends)
+        return upper - lower
+
+
+def _combine(node: Node, operands: list[Floats]) -> Floats:
+    u, v = operands[0], operands[-1]
+    if node.op == "add":
+        return np.sum(operands, axis=0)
+    if node.op == "neg":
+        return -u
+    if node.op == "mul":
+        return _product(u, v)
+    if node.op == "div":
+        return _quotient(u, v)
+    if node.op == "pow":
+        return _power(node, u, v)
+    if node.op == "cot":  # Not 1/tan, which has a pole where cot is merely zero.
+        return _quotient(_function("cos", u), _function("sin", u))
+    if node.op in RECIPROCALS:
+        return _quotient(_constant(1.0), _function(RECIPROCALS[node.op], u))
+    return _function(node.op, u)
+
+
+def _function(name: str, u: Floats) -> Floats:
+    one = _constant(1.0)
+    if name == "exp":
+        return np.exp(u[0]) * _pair(u, 1.0).sum(axis=0)
+    if name == "log":
+        return _chain(math.log(u[0]), _quotient(one, u), u)
+    if name == "atan":
+        return _chain(math.atan(u[0]), _quotient(one, one + _product(u, u)), u)
+    if name == "asinh":
+        slope = _function("exp", -0.5 * _function("log", one + _product(u, u)))
+        return _chain(math.asinh(u[0]), slope, u)
+    # The addition theorems, for u = u₀ + (u − u₀).
+    sign = 1.0 if name.endswith("h") else -1.0
+    even, odd = _pair(u, sign)
+    if name in ("tan", "tanh"):
+        tangent = getattr(math, name)(u[0])
+        return _quotient(tangent * even + odd, even + sign * tangent * odd)
+    sine, cosine = (np.sinh(u[0]), np.cosh(u[0])) if sign > 0 else (np.sin(u[0]), np.cos(u[0]))
+    return sine * even + cosine * odd if "sin" in name else cosine * even + sign * sine * odd
+
+
+def _pair(u: Floats, sign: float) -> Floats:
+    """cosh and sinh (sign 1), or cos and sin (sign −1), of u − u₀."""
+    slope = _ORDERS * u
+    even, odd = pair = np.array([_constant(1.0), _constant(0.0)])
+    for k in range(1, TERMS):
+        even[k] = sign * slope[k:0:-1] @ odd[:k] / k
+        odd[k] = slope[k:0:-1] @ even[:k] / k
+    return pair
+
+
+def _power(node: Node, base: Floats, exponent: Floats) -> Floats:
+    p = float(exponent[0])
+    if exponent[1:].any() and base[0] > 0:
+        return _function("exp", _product(exponent, _function("log", base)))
+    if exponent[1:].any() or (base[0] == 0 and not p.is_integer()):
+        raise UndefinedError("this power is not smooth", node.position)
+    if p.is_integer() and p >= 0 and (p <= TERMS or base[0] == 0):
+        result = _constant(1.0)
+        for _ in range(min(int(p), TERMS)):
+            result = _product(result, base)
+        return result
+    result = _constant(base[0] ** p)
+    for k in range(1, TERMS):  # From u·(uᵖ)′ = p·u′·uᵖ.
+        weights = p * _ORDERS[k:0:-1] - _ORDERS[:k]
+        result[k] = (weights * base[k:0:-1]) @ result[:k] / (k * base[0])
+    return result
+
+
+def _chain(value: float, slope: Floats, u: Floats) -> Floats:
+    """f(u), from f(u₀) and the series of f′(u)."""
+    derivative = np.convolve(slope, (_ORDERS * u)[1:])[: TERMS - 1]
+    return np.concatenate(([value], derivative / _ORDERS[1:]))
+
+
+def _product(u: Floats, v: Floats) -> Floats:
+    return np.convolve(u, v)[:TERMS]
+
+
+def _quotient(u: Floats, v: Floats) -> Floats:
+    result = np.zeros(TERMS)
+    for k in range(TERMS):
+        result[k] = (u[k] - v[k:0:-1] @ result[:k]) / v[0]
+    return result
+
+
+def _constant(value: float) -> Floats:
+    return np.where(_ORDERS == 0, value, 0.0)

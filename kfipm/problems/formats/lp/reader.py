@@ -1,0 +1,289 @@
+"""Reading the CPLEX LP format, as modelling tools and solvers write it."""
+
+import math
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.sparse
+
+from kfipm.problems.formats.faults import Doubt, Fault, not_linear, quoted, relaxed
+from kfipm.problems.formats.lp.tokens import END_OF_FILE, RELATIONS, SIGNS, Tokens, is_irregular
+from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram
+
+_MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
+_OBJECTIVE = -1  # Its row index.
+_PUNCTUATION = re.compile("[,;/]")
+_GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S{1,30}) \*\\")
+
+
+def read_lp(text: str, doubts: list[Doubt]) -> LinearProgram:
+    reader = _Reader(Tokens(text, doubts))
+    reader.read_sections()
+    doubts += reader.doubts()
+    if comment := _GLPK_CONSTANT.search(text):
+        cause = f"the objective leaves out the constant {comment[1]}, which GLPK put in a comment"
+        doubts.append(Doubt(cause, text.count("\n", 0, comment.start()) + 1))
+    return reader.problem()
+
+
+class _Reader:
+    def __init__(self, tokens: Tokens) -> None:
+        self.tokens = tokens
+        self.sense: str | None = None
+        self.constant = 0.0
+        self.columns: dict[str, int] = {}
+        self.entry_rows, self.entry_columns, self.entry_values = array("i"), array("i"), array("d")
+        self.row_names: list[str] = []
+        self.row_lower, self.row_upper = array("d"), array("d")
+        self.col_lower: dict[int, float] = {}
+        self.col_upper: dict[int, float] = {}
+        self.integers: set[int] = set()
+        self.binaries: set[int] = set()
+        self.only_listed: list[tuple[str, int]] = []
+        self.only_bounded: list[tuple[str, int]] = []
+
+    def read_sections(self) -> None:
+        tokens = self.tokens
+        statements = {
+            "constraints": self._constraint,
+            "bounds": self._bound,
+            "integers": lambda: self.integers.add(self._listed_column()),
+            "binaries": lambda: self.binaries.add(self._listed_column()),
+        }
+        section = None
+        while section != "end":
+            if header := tokens.header(self.columns):
+                section, length = header
+                tokens.take_header(length)
+                if section in ("min", "max"):
+                    self._objective(section)
+            elif section is None or tokens.peek() == END_OF_FILE:
+                raise tokens.expected("Minimize or Maximize")
+            elif section in statements:
+                statements[section]()
+            elif section in ("min", "max"):
+                raise tokens.expected("+, - or Subject To")
+            else:
+                raise not_linear(section, tokens.line)
+        if tokens.peek() != END_OF_FILE:
+            raise tokens.expected("nothing after End")
+
+    def problem(self) -> LinearProgram:
+        m, n = len(self.row_names), len(self.columns)
+        rows, columns, values = map(
+            np.array, (self.entry_rows, self.entry_columns, self.entry_values)
+        )
+        # Repeated terms add up. The objective is put in the last row.
+        matrix = scipy.sparse.csr_array((values, (rows % (m + 1), columns)), shape=(m + 1, n))
+        if not (np.isfinite(matrix.data).all() and math.isfinite(self.constant)):
+            raise Fault("repeated terms add up to an infinite number")
+        lower, upper = np.zeros(n), np.full(n, np.inf)
+        lower[list(self.col_lower)] = list(self.col_lower.values())
+        upper[list(self.col_upper)] = list(self.col_upper.values())
+        binary = list(self.binaries)
+        lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+        return LinearProgram(
+            A=matrix[:m],
+            c=matrix[m:].toarray(),
+            row_lower=self.row_lower,
+            row_upper=self.row_upper,
+            col_lower=lower,
+            col_upper=upper,
+            sense=self.sense or "min",
+            constant=self.constant,
+            row_names=self.row_names,
+            col_names=self.columns,
+        )
+
+    def doubts(self) -> Iterator[Doubt]:
+        """One of each kind."""
+        for name in filter(is_irregular, self.columns):
+            yield Doubt(f"{quoted(name)} is taken as one name, as the file's writer meant it")
+            break
+        for name in filter(self._looks_like_a_slip, self.columns):
+            yield Doubt(f"{quoted(name)} is taken as one name, since a name may hold , ; and /")
+            break
+        lowered = Counter(map(str.lower, self.columns))
+        for name, line in [new for new in self.only_bounded if lowered[new[0].lower()] > 1][:1]:
+            yield Doubt(f"{quoted(name)} is a new variable, since letter case matters", line)
+        for name, line in self.only_listed[:1]:
+            yield Doubt(f"{quoted(name)} is new here, and is taken as a variable", line)
+        for name, column in self.columns.items():
+            if self.col_upper.get(column, 0) < 0 and column not in self.col_lower:
+                cause = "has a negative upper bound, and keeps the lower bound 0: it is infeasible"
+                yield Doubt(f"column {quoted(name)} {cause}")
+                break
+        if integer := self.integers | self.binaries:
+            yield relaxed(len(integer))
+
+    def _looks_like_a_slip(self, name: str) -> bool:
+        """As in "x/2", "x1,x2 <= 4" or "3 x + 2 y;"."""
+        first, *others = _PUNCTUATION.split(name)
+        if not others:
+            return False
+        is_list = first in self.columns and all(not word or word in self.columns for word in others)
+        return is_list or ("/" in name and all(map(self.tokens.is_number, others)))
+
+    def _objective(self, sense: str) -> None:
+        tokens = self.tokens
+        words = tokens.peek() + tokens.peek(1) + tokens.peek(2)
+        if self.sense is not None or words.lower().startswith("multi-objective"):
+            raise not_linear("several objectives", tokens.line)
+        self.sense = sense
+        if not tokens.header(self.columns):
+            self._label()
+            self.constant = self._expression(_OBJECTIVE)
+
+    def _constraint(self) -> None:
+        """[name:] expression relation number, or [name:] number relation expression [...]."""
+        tokens, row, line = self.tokens, len(self.row_names), self.tokens.line
+        name = self._label()
+        if not name and tokens.peek() in RELATIONS:
+            raise tokens.expected("a constraint")
+        sides = []
+        if (length := self._constant_length(0)) and tokens.peek(length) in RELATIONS:
+            after = length + 1 + self._constant_length(length + 1)
+            if after == length + 1 or not tokens.begins_line(after):  # Unlike "0 >= -1".
+                value = self._constant()
+                sides.append((_MIRRORED[self._relation()], value))
+        constant = self._expression(row)
+        if not sides or tokens.peek() in RELATIONS:
+            sides.append((self._relation(), self._constant()))
+        if tokens.peek() == "->":
+            raise not_linear("indicator constraints", line)
+        if not (tokens.begins_line() or tokens.at_label() or tokens.header(self.columns)):
+            raise tokens.expected("the end of the constraint, whose right side is one number")
+        lower, upper = _interval([(relation, value - constant) for relation, value in sides], line)
+        self.row_names.append(name or f"R{row + 1}")
+        self.row_lower.append(-math.inf if lower is None else lower)
+        self.row_upper.append(math.inf if upper is None else upper)
+
+    def _bound(self) -> None:
+        """name free, or [number relation] name [relation number]."""
+        tokens, line = self.tokens, self.tokens.line
+        sides = []
+        if self._constant_length(0) and tokens.peek() not in self.columns:
+            value = self._constant()
+            sides.append((_MIRRORED[self._relation()], value))
+        if tokens.peek() not in self.columns:
+            self.only_bounded.append((tokens.peek(), line))
+        column = self._column()
+        if not sides and tokens.peek().lower() == "free":
+            tokens.take()
+            sides = [(">=", -math.inf), ("<=", math.inf)]
+        elif not sides or tokens.peek() in RELATIONS:
+            sides.append((self._relation(), self._constant()))
+        lower, upper = _interval(sides, line)
+        if lower is not None:
+            self.col_lower[column] = lower
+        if upper is not None:
+            self.col_upper[column] = upper
+
+    def _expression(self, row: int) -> float:
+        """Record the terms up to the first token that is not part of one. Return the constant."""
+        tokens, constant = self.tokens, 0.0
+        if tokens.peek() in RELATIONS or tokens.header(self.columns):
+            return constant
+        while True:
+            for column, value in tokens.plain_terms(self.columns):
+                self._record(row, column, value)
+            value = self._sign()
+            self._refuse_product(row, "[")
+            has_variable = True
+            if tokens.is_number(tokens.peek()):
+                if math.isinf(value := value * tokens.number()):
+                    cause = f"the coefficient {quoted(tokens.peek(-1))} is not finite"
+                    raise Fault(cause, tokens.line)
+                self._refuse_product(row, "[")
+                if tokens.peek() == "*":
+                    tokens.take()
+                else:
+                    has_variable = self._variable_follows()
+            if has_variable:
+                self._record(row, self._column(), value)
+                self._refuse_product(row, "*", "^", "[")
+            else:
+                constant += value
+            if tokens.peek() not in SIGNS:
+                return constant
+
+    def _record(self, row: int, column: int, value: float) -> None:
+        self.entry_rows.append(row)
+        self.entry_columns.append(column)
+        self.entry_values.append(value)
+
+    def _variable_follows(self) -> bool:
+        tokens = self.tokens
+        if not tokens.is_name(tokens.peek()) or tokens.at_label():
+            return False
+        if not tokens.header(self.columns):
+            return True
+        # "5 st" is a term, unless the word begins a line, or a constraint follows on the same one.
+        return not tokens.begins_line() and (
+            tokens.begins_line(1) or not tokens.is_name(tokens.peek(1))
+        )
+
+    def _refuse_product(self, row: int, *marks: str) -> None:
+        if self.tokens.peek() in marks:
+            part = "objective" if row == _OBJECTIVE else "constraint"
+            raise not_linear(f"a quadratic {part}", self.tokens.line)
+
+    def _label(self) -> str:
+        return self.tokens.take(2) if self.tokens.at_label() else ""
+
+    def _column(self) -> int:
+        name = self.tokens.peek()
+        if name not in self.columns:
+            # "2 (x + y)", "x / 2" and "+ nan" must not pass for sums of odd variables.
+            if not self.tokens.is_name(name) or name[0] in "(/,;" or name.lower() == "nan":
+                raise self.tokens.expected("a variable")
+            self.columns[name] = len(self.columns)
+        return self.columns[self.tokens.take()]
+
+    def _listed_column(self) -> int:
+        if self.tokens.peek() not in self.columns:  # Perhaps a misspelt header.
+            self.only_listed.append((self.tokens.peek(), self.tokens.line))
+        return self._column()
+
+    def _relation(self) -> str:
+        if self.tokens.peek() not in RELATIONS:
+            raise self.tokens.expected("+, -, <=, >= or =")
+        return RELATIONS[self.tokens.take()]
+
+    def _sign(self) -> float:
+        sign = 1.0
+        while self.tokens.peek() in SIGNS:
+            sign *= SIGNS[self.tokens.take()]
+        return sign
+
+    def _constant_length(self, ahead: int) -> int:
+        """How many tokens a signed number or infinity has that begins there, or 0."""
+        signs = int(self.tokens.peek(ahead) in SIGNS)
+        word = self.tokens.peek(ahead + signs)
+        return signs + 1 if self.tokens.is_number(word) or _is_infinity(word) else 0
+
+    def _constant(self) -> float:
+        sign = self._sign()
+        if _is_infinity(self.tokens.peek()):
+            self.tokens.take()
+            return sign * math.inf
+        if not self.tokens.is_number(self.tokens.peek()):
+            raise self.tokens.expected("a number")
+        return sign * self.tokens.number()
+
+
+def _is_infinity(word: str) -> bool:
+    return word.lower() in ("inf", "infinity")
+
+
+def _interval(sides: list[tuple[str, float]], line: int) -> tuple[float | None, float | None]:
+    lowers = [value for relation, value in sides if relation != "<="]
+    uppers = [value for relation, value in sides if relation != ">="]
+    if len(lowers) > 1 or len(uppers) > 1:
+        raise Fault("two relations must both be <=, or both >=", line)
+    if not (all(v < INFINITE_BOUND for v in lowers) and all(v > -INFINITE_BOUND for v in uppers)):
+        raise Fault("an infinite bound that nothing meets", line)
+    return (lowers[0] if lowers else None), (uppers[0] if uppers else None)

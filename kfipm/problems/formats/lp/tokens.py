@@ -1,0 +1,193 @@
+"""The tokens of a CPLEX LP file, and which of them open a section."""
+
+import math
+import re
+from array import array
+from collections.abc import Container, Iterator, Mapping
+from typing import NamedTuple
+
+from kfipm.problems.formats.faults import Doubt, Fault, not_a_number, quoted
+
+RELATIONS = {"<": "<=", "<=": "<=", "=<": "<=", ">": ">=", ">=": ">=", "=>": ">="}
+RELATIONS |= {"=": "=", "==": "="}
+SIGNS = {"+": 1.0, "-": -1.0}
+END_OF_FILE = ""
+
+_OPERATORS = {*RELATIONS, *SIGNS, "->", ":", "*", "^", "[", "]", END_OF_FILE}
+_SPELLINGS = {
+    "min": "min, minimize, minimise, minimum",
+    "max": "max, maximize, maximise, maximum",
+    "constraints": "subject to, such that, st, s.t., st., s.t, subjectto, lazy constraints",
+    "bounds": "bounds, bound",
+    "integers": "general, generals, gen, integer, integers, int",
+    "binaries": "binary, binaries, bin",
+    "semi-continuous variables": "semi - continuous, semi-continuous, semi, semis",
+    "special ordered sets": "sos, sos1, sos2",
+    "general constraints": "general constraints, general constraint, gencons, g.c.",
+    "a piecewise-linear objective": "pwlobj",
+    "piecewise-linear constraints": "pwl",
+    "user cuts": "user cuts",
+    "end": "end",
+}
+_HEADERS = {
+    tuple(spelling.split()): section
+    for section, spellings in _SPELLINGS.items()
+    for spelling in spellings.split(", ")
+}
+_FIRST_WORDS = {words[0] for words in _HEADERS}
+
+_NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]++)([eE][-+]?[0-9]++)?")
+_LABEL = re.compile(r"\s*+([^\s:]++)\s*+:")
+_TOKEN = re.compile(
+    r"""
+      \.?[0-9][0-9.,]*+ (?:[eE][-+]?[0-9]++)?            # A number, perhaps a malformed one.
+    | [^-+\s<>=:*^\[\]]                                  # A name: any sign in it is in brackets.
+      (?: [^-+\s<>=:*^\[(]++ | \[[^\s\[\]]*+\] | \([^\s()]*+\) | [\[(] )*+
+    | [<>]=? | =[<>=]? | -> | \S
+    """,
+    re.VERBOSE,
+)
+_TYPOGRAPHY = {"−": "-", "–": "-", "≤": "<=", "≥": ">="}
+
+# Gurobi and PuLP set all tokens apart, and write names such as 2u as they are.
+_SPACED_TOKEN = re.compile(r"[-+](?=[0-9.]+(?:[eE][-+]?[0-9]+)?(?!\S)|[iI]nf(?:inity)?\b)|\S+")
+_GUROBI_BANNER = "LP format - for model browsing"
+_PULP_BANNER = re.compile(r"\\\* .* \*\\\nM(in|ax)imize\n\S+:")
+_NAME_FROM_A_DIGIT = r"[0-9]++(?:\.[0-9]*+)?+(?:[eE][-+]?[0-9]++)?+[^\W\d]\S*+"
+_GLUED = re.compile(rf" ({_NAME_FROM_A_DIGIT})")
+# Where such a word cannot be a coefficient and a name: after a coefficient, or in a bound.
+_SURELY_A_NAME = re.compile(rf"(?: [0-9][0-9.]*+(?:e[-+][0-9]++)?| <=) {_NAME_FROM_A_DIGIT}")
+
+
+class _Header(NamedTuple):
+    word: str
+    indent: int
+    end: int
+
+
+class Tokens:
+    """A cursor on the tokens. Reading past the last one gives `END_OF_FILE`."""
+
+    def __init__(self, text: str, doubts: list[Doubt]) -> None:
+        self._spaced = _is_spaced(text, doubts)
+        pattern = _SPACED_TOKEN if self._spaced else _TOKEN
+        for typeset, typed in _TYPOGRAPHY.items():
+            text = text.replace(typeset, typed)
+        self._words: list[str] = []
+        self._lines = array("q")
+        self._indents: dict[int, int] = {}  # For each token that begins a line.
+        self._at = 0
+        self._latest: _Header | None = None
+        for number, line in enumerate(text.split("\n"), 1):
+            line = line.partition("\\")[0]
+            label = _LABEL.match(line) if ":" in line else None
+            words = [label[1], ":"] if label else []
+            words += pattern.findall(line, label.end() if label else 0)
+            if words:
+                self._indents[len(self._words)] = len(line) - len(line.lstrip())
+                self._words += words
+                self._lines.extend([number] * len(words))
+
+    def peek(self, ahead: int = 0) -> str:
+        at = self._at + ahead
+        return self._words[at] if at < len(self._words) else END_OF_FILE
+
+    def take(self, count: int = 1) -> str:
+        word = self.peek()
+        self._at += count
+        return word
+
+    @property
+    def line(self) -> int:
+        return self._lines[min(self._at, len(self._lines) - 1)] if self._lines else 1
+
+    def begins_line(self, ahead: int = 0) -> bool:
+        return self._at + ahead in self._indents or self._at + ahead >= len(self._words)
+
+    def at_label(self) -> bool:
+        return self.peek(1) == ":"
+
+    def is_number(self, word: str) -> bool:
+        if self._spaced:
+            return _NUMBER.fullmatch(word.replace(",", ".")) is not None
+        return word.removeprefix(".")[:1].isdigit()
+
+    def is_name(self, word: str) -> bool:
+        return word not in _OPERATORS and not self.is_number(word)
+
+    def number(self) -> float:
+        if not _NUMBER.fullmatch(self.peek()):
+            raise Fault(not_a_number(self.peek()), self.line)
+        return float(self.take())
+
+    def plain_terms(self, columns: Mapping[str, int]) -> Iterator[tuple[int, float]]:
+        """Take the terms "± [number] known name" that a sign follows: the bulk of a large file."""
+        words = self._words
+        while len(term := words[self._at : self._at + 4]) == 4 and term[0] in SIGNS:
+            if term[2] in SIGNS:
+                name, value, length = term[1], 1.0, 2
+            elif term[3] in SIGNS and _NUMBER.fullmatch(term[1]):
+                name, value, length = term[2], float(term[1]), 3
+            else:
+                return
+            if name not in columns or value == math.inf or name.lower() in _FIRST_WORDS:
+                return
+            self._at += length
+            yield columns[name], SIGNS[term[0]] * value
+
+    def expected(self, wanted: str) -> Fault:
+        if self.peek() == END_OF_FILE:
+            return Fault("the file ends without End, so it may be truncated", self.line)
+        return Fault(f"expected {wanted}, but found {quoted(self.peek())}", self.line)
+
+    def header(self, variables: Container[str]) -> tuple[str, int] | None:
+        """The section that opens here, and the length of its header."""
+        word = self.peek()
+        if word.lower() not in _FIRST_WORDS:
+            return None
+        words = tuple(self.peek(ahead).lower() for ahead in range(3))
+        for length in (3, 2):
+            if words[:length] in _HEADERS:
+                return _HEADERS[words[:length]], length + (self.peek(length) == ":")
+        section = _HEADERS.get(words[:1])
+        if section is None:
+            return None
+        if self._latest is None or "." in word:
+            return section, 1 + self.at_label()
+        return None if self._is_used_as_name(self._latest, word in variables) else (section, 1)
+
+    def take_header(self, length: int) -> None:
+        self._latest = _Header(self.peek(), self._indents.get(self._at, 0), self._at + length)
+        is_lazy = self.take(length).lower() == "lazy"
+        if is_lazy and self.peek().isdigit() and not self.begins_line() and self.begins_line(1):
+            self.take()  # Gurobi's degree of laziness.
+
+    def _is_used_as_name(self, latest: _Header, is_variable: bool) -> bool:
+        """Variables and rows do get called gen, bin, bound and end."""
+        following = self.peek(1).lower()
+        if following == ":" or following in RELATIONS:
+            return True
+        if not self.begins_line(1) and following in (*SIGNS, "free"):
+            return True
+        is_outdented = self.begins_line() and self._indents[self._at] <= latest.indent
+        if is_variable:
+            is_cased_alike = self.peek()[0].isupper() == latest.word[0].isupper()
+            return not (is_outdented and is_cased_alike and self.begins_line(1))
+        # What is left is an objective that is one variable.
+        is_first = self._at == latest.end or self.peek(-1) == ":"
+        return is_first and not is_outdented and following in _FIRST_WORDS
+
+
+def _is_spaced(text: str, doubts: list[Doubt]) -> bool:
+    """Whether white space alone separates the tokens."""
+    if _PULP_BANNER.match(text) and (glued := _GLUED.search(text)):
+        if _SURELY_A_NAME.search(text):
+            return True
+        cause = f"{quoted(glued[1])} is taken as a number and a name; if it is one name, rename it"
+        doubts.append(Doubt(cause, text.count("\n", 0, glued.start()) + 1))
+    return _GUROBI_BANNER in text[:1000]
+
+
+def is_irregular(name: str) -> bool:
+    """Whether other readers would split this name into several tokens."""
+    return _TOKEN.findall(name) != [name]

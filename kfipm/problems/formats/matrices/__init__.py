@@ -1,0 +1,1 @@
+"""Named arrays in .mat and .npz files."""

@@ -1,0 +1,125 @@
+"""The BOUNDS section of an MPS file, with the conventions that solvers disagree on."""
+
+import numpy as np
+
+from kfipm._support.arrays import Flags, Floats, Indices
+from kfipm.problems.formats.faults import Doubt, not_linear, quoted, relaxed
+from kfipm.problems.formats.mps.layout import without_comment_lines, without_comments
+from kfipm.problems.formats.mps.words import Lines, Words
+from kfipm.problems.linear_program import INFINITE_BOUND
+
+_VALUE = np.nan
+# What each type does to the lower and to the upper bound. None leaves it alone.
+_EFFECTS = {
+    "LO": (_VALUE, None),
+    "UP": (None, _VALUE),
+    "FX": (_VALUE, _VALUE),
+    "FR": (-np.inf, np.inf),
+    "MI": (-np.inf, None),
+    "PL": (None, np.inf),
+    "BV": (0.0, 1.0),
+    "LI": (_VALUE, None),
+    "UI": (None, _VALUE),
+}
+_WITH_VALUE = [kind for kind, effects in _EFFECTS.items() if _VALUE in effects]
+_INTEGER, _SEMI = ["BV", "LI", "UI"], ["SC", "SI"]
+
+
+def column_bounds(
+    lines: Lines, columns: Words, marked: Flags, doubts: list[Doubt]
+) -> tuple[Floats, Floats]:
+    """`marked` flags the columns between integer markers."""
+    kinds, names, values = _records(lines, columns, doubts)
+    column = names.positions_in(columns)
+    names.refuse(column < 0, "unknown column {} in BOUNDS")
+    lower, upper = (
+        _side(side, kinds, names, column, values, len(columns), doubts) for side in (0, 1)
+    )
+
+    binary = marked & np.isnan(lower) & np.isnan(upper)
+    upper[binary] = 1.0
+    _doubt(doubts, columns, binary, "integer column {} has no bounds, and gets 0 ≤ x ≤ 1")
+    negative = np.isnan(lower) & (upper < 0)
+    lower[negative] = -np.inf
+    cause = "column {} has a negative upper bound and no lower one, which is taken as -infinity"
+    _doubt(doubts, names, negative[column] & (values < 0), cause)
+    integer = marked.copy()
+    integer[column[np.isin(kinds, _INTEGER)]] = True
+    if integer.any():
+        doubts.append(relaxed(int(integer.sum())))
+    lower[np.isnan(lower)], upper[np.isnan(upper)] = 0.0, np.inf
+    return lower, upper
+
+
+def in_first_set(sets: Words, section: str, doubts: list[Doubt]) -> Flags:
+    """Which lines belong to the section's first set. A blank name continues the set above it."""
+    named = np.flatnonzero(sets.lengths)
+    if not named.size:
+        return np.ones(len(sets), dtype=bool)
+    above = np.maximum.accumulate(np.where(sets.lengths, np.arange(len(sets)), named[0]))
+    chosen = sets[above].positions_in(sets[named[:1]]) == 0
+    if not chosen.all():
+        at = chosen.argmin()
+        first, other = quoted(sets.string(named[0])), quoted(sets.string(at))
+        cause = f"{section} has several sets; only the first, {first}, is used, and not {other}"
+        doubts.append(Doubt(cause, sets.line_number(at)))
+    return chosen
+
+
+def _records(lines: Lines, columns: Words, doubts: list[Doubt]) -> tuple[Indices, Words, Floats]:
+    """The type, column and value of each line: type [set] column [value]."""
+    lines = without_comments(without_comment_lines(lines), columns)
+    kinds = lines.word(0).keywords([*_EFFECTS, *_SEMI], "unknown bound type {}")
+    if (semi := np.isin(kinds, _SEMI)).any():
+        feature = f"a semi-continuous variable (bound type {kinds[semi][0]})"
+        raise not_linear(feature, lines.number(semi.argmax()))
+    valued = np.isin(kinds, _WITH_VALUE)
+    lines.refuse(
+        (lines.counts < 2 + valued) | (lines.counts > 4),
+        "expected a bound's type, set, column and value, but found {}",
+    )
+    has_set = lines.counts > 2 + valued
+    # "BV x 1" has a needless value and no set.
+    unclear = np.flatnonzero(~valued & (lines.counts == 3))
+    second, third = (lines[unclear].word(k).positions_in(columns) >= 0 for k in (1, 2))
+    has_set[unclear] = third | ~second
+    given = lines.counts > 2 + has_set
+    values = np.zeros(len(lines))
+    values[given] = lines.word(2 + has_set)[given].numbers()
+    used = in_first_set(lines.word(np.where(has_set, 1, -1)), "BOUNDS", doubts)
+    return kinds[used], lines.word(1 + has_set)[used], values[used]
+
+
+def _side(
+    side: int,
+    kinds: Indices,
+    names: Words,
+    column: Indices,
+    values: Floats,
+    size: int,
+    doubts: list[Doubt],
+) -> Floats:
+    """The lower (0) or upper (1) bounds that the lines set, and NaN for the other columns."""
+    settings = np.full(values.size, np.nan)
+    for kind, effects in _EFFECTS.items():
+        if effects[side] is not None:
+            chosen = kinds == kind
+            settings[chosen] = values[chosen] if effects[side] is _VALUE else effects[side]
+    which, inward = (("lower", 1), ("upper", -1))[side]
+    cause = f"column {{}} has an infinite {which} bound that nothing meets"
+    names.refuse(inward * settings >= INFINITE_BOUND, cause)
+    line = np.flatnonzero(~np.isnan(settings))
+    last = np.full(size, -1)
+    np.maximum.at(last, column[line], line)
+    bounds = np.append(settings, np.nan)[last]
+    overruled = np.isfinite(settings) & (settings != bounds[column])
+    _doubt(doubts, names, overruled, f"column {{}} has two {which} bounds; the later one is used")
+    return bounds
+
+
+def _doubt(doubts: list[Doubt], names: Words, flagged: Flags, cause: str) -> None:
+    if count := np.count_nonzero(flagged):
+        at = flagged.argmax()
+        others = f" (likewise {count - 1} more)" if count > 1 else ""
+        cause = cause.replace("{}", quoted(names.string(at))) + others
+        doubts.append(Doubt(cause, names.line_number(at)))

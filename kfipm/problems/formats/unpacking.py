@@ -1,0 +1,136 @@
+"""Getting a file's bytes, through any compression and within the limits on size."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable
+from contextlib import nullcontext
+from numbers import Integral
+from typing import IO, Any
+
+import attrs
+
+from kfipm.errors import InputError
+from kfipm.problems.formats.faults import Fault
+
+_DEFAULT_LIMITS = {"max_bytes": 2**30, "max_line_length": 2**24}
+_CHUNK = 2**20
+_DEEPEST_NESTING = 3
+
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9]", bz2.open),
+    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+}
+_ZIP = rb"PK\x03\x04|PK\x05\x06"
+_MATLAB = rb"MATLAB \d\.\d MAT-file|.{124}(\x00[\x01\x02]IM|[\x01\x02]\x00MI)"
+
+
+@attrs.frozen
+class Limits:
+    max_bytes: int
+    max_line_length: int
+
+    def check_size(self, size: int) -> None:
+        if size > self.max_bytes:
+            raise self._passed("the content is larger than {:,} bytes", "max_bytes")
+
+    def check_lines(self, text: str) -> None:
+        start = 0
+        while len(text) - start > self.max_line_length:
+            end = text.rfind("\n", start, start + self.max_line_length + 1)
+            if end < 0:
+                raise self.long_line(text.count("\n", 0, start) + 1)
+            start = end + 1
+
+    def long_line(self, line: int) -> Fault:
+        return self._passed("the line is longer than {:,} characters", "max_line_length", line)
+
+    def _passed(self, cause: str, limit: str, line: int | None = None) -> Fault:
+        remedy = f"if that is meant, raise {limit} or the environment variable {_variable(limit)}"
+        return Fault(f"{cause.format(getattr(self, limit))}; {remedy}", line)
+
+
+def chosen_limits(**given: int | None) -> Limits:
+    """Each limit as given, or else from its environment variable, or else its default."""
+    limits = {}
+    for name, default in _DEFAULT_LIMITS.items():
+        value: object = given[name]
+        origin = name
+        if value is None:
+            origin = _variable(name)
+            text = os.environ.get(origin, "").strip() or str(default)
+            value = int(text) if re.fullmatch("[0-9]{1,30}", text) else text
+        if not isinstance(value, Integral) or int(value) < 1:
+            raise InputError(f"{origin} must be a positive whole number, not {value!r}")
+        limits[name] = int(value)
+    return Limits(**limits)
+
+
+def _variable(limit: str) -> str:
+    return f"KFIPM_{limit.upper()}"
+
+
+def is_zip(data: bytes) -> bool:
+    return re.match(_ZIP, data) is not None
+
+
+def is_matlab(data: bytes) -> bool:
+    return re.match(_MATLAB, data, re.DOTALL) is not None
+
+
+def unpacked_bytes(path: str, limits: Limits) -> bytes:
+    """The content of a file, or of standard input for "-"."""
+    try:
+        if path != "-" and os.path.isfile(path):
+            limits.check_size(os.path.getsize(path))
+        with nullcontext(_standard_input()) if path == "-" else open(path, "rb") as stream:
+            data = _read_all(stream, limits)
+    except FileNotFoundError:
+        raise Fault("no such file") from None
+    except (OSError, ValueError) as error:
+        raise Fault(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    for _ in range(_DEEPEST_NESTING):  # Browsers may compress a compressed download again.
+        if (name := _compression(data)) is None:
+            break
+        try:
+            with _COMPRESSIONS[name][1](io.BytesIO(data)) as stream:
+                data = _read_all(stream, limits)
+        except EOFError:
+            raise Fault(f"the {name} data is truncated") from None
+        except (OSError, zlib.error, lzma.LZMAError) as error:
+            raise Fault(f"the {name} data is damaged ({error})") from None
+    return data
+
+
+def _standard_input() -> IO[bytes]:
+    if sys.stdin is None:
+        raise Fault("there is no standard input")
+    return (
+        sys.stdin.buffer if hasattr(sys.stdin, "buffer") else io.BytesIO(sys.stdin.read().encode())
+    )
+
+
+def _compression(data: bytes) -> str | None:
+    return next((name for name, (magic, _) in _COMPRESSIONS.items() if re.match(magic, data)), None)
+
+
+def _read_all(stream: IO[bytes], limits: Limits) -> bytes:
+    """Stops at the size limit, or at a line that is too long in any encoding."""
+    content = io.BytesIO()
+    unbroken = 0
+    is_text = True
+    while chunk := stream.read(_CHUNK):
+        if not content.tell():
+            is_text = not (_compression(chunk) or is_zip(chunk) or is_matlab(chunk))
+        limits.check_size(content.tell() + len(chunk))
+        unbroken = 0 if b"\n" in chunk or b"\r" in chunk else unbroken + len(chunk)
+        if is_text and unbroken > 4 * (limits.max_line_length + 1):
+            raise limits.long_line(content.getvalue().count(b"\n") + 1)
+        content.write(chunk)
+    return content.getvalue()
