@@ -13,14 +13,13 @@ import attrs
 import numpy as np
 
 from asv_benchmarks.threads import use_one_thread
-from kfipm.comparison.design.references import TABLE_NAME, read_references
-from kfipm.comparison.execution.baselines import (
+from kfipm.comparison.baselines.answer import Answer, Solve
+from kfipm.comparison.baselines.registry import (
     BASELINES,
-    Answer,
-    Solve,
     installed_baselines,
     prepare_baseline,
 )
+from kfipm.comparison.design.references import TABLE_NAME, read_references
 from kfipm.comparison.execution.machine import describe_machine
 from kfipm.comparison.scoring.referee import VERDICTS
 from kfipm.comparison.scoring.statistics import TIME_SHIFT, shifted_geometric_mean

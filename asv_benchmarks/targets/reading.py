@@ -16,7 +16,7 @@ from asv_benchmarks.targets.measuring import (
     resident_bytes,
     seconds_of,
 )
-from kfipm.comparison.execution.baselines import require_baseline
+from kfipm.comparison.baselines.registry import require_baseline
 from kfipm.problems.families import generate_problem
 from kfipm.problems.linear_program import LinearProgram
 from kfipm.problems.reading import read_problem

@@ -9,7 +9,7 @@ from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis, analyze
 from kfipm.analysis.wording import number_text
 from kfipm.engine.driver.result import Result
-from kfipm.engine.methods.step_rules import STEPS_OF_THE_THEORY, STEPS_WITH_BOUNDS
+from kfipm.engine.methods.protocols import Guarantee
 from kfipm.errors import InputError
 
 # The engine works in doubles, and a decrease is a difference of two sums.
@@ -20,9 +20,18 @@ _ROUNDING = 1e-7
 class BoundCheck:
     """One observed extreme and its bound.
 
-    Attributes:
-        slack: The factor by which the run stayed clear of the bound; below 1 if it did not.
-        guaranteed: Whether the theory promises this bound for the run's step rule.
+    Attributes
+    ----------
+    name : str
+        "psi0", "decrease", "default_decrease", "inner_bound", "outer_bound" or "total_bound".
+    observed, bound : float
+        The run's extreme, and its bound.
+    slack : float
+        The factor by which the run stayed clear of the bound; below 1 if it did not.
+    holds : bool
+        Whether the run met the bound.
+    guaranteed : bool
+        Whether the run's method and step rule promise it.
     """
 
     name: str
@@ -35,6 +44,14 @@ class BoundCheck:
 
 @frozen(kw_only=True)
 class RunCheck:
+    """A run beside its bounds. Index it by a bound's name, or print it as a table.
+
+    Attributes
+    ----------
+    comparisons : tuple of BoundCheck
+        One for each bound.
+    """
+
     comparisons: tuple[BoundCheck, ...]
 
     def __getitem__(self, name: str) -> BoundCheck:
@@ -56,16 +73,48 @@ class RunCheck:
             lines.append(
                 f"{item.name:18}{number_text(item.observed):>14}{number_text(item.bound):>14}"
                 f"{number_text(item.slack, 4):>10}  {outcome}"
-                + ("" if item.guaranteed else " (not guaranteed for this step rule)")
+                + ("" if item.guaranteed else " (not guaranteed for this method and step rule)")
             )
         return "\n".join(lines)
 
 
 @checks_keywords
 def check_run(result: Result, *, bounds: Analysis | Published | None = None) -> RunCheck:
-    """Compare a run of Algorithm 1 with the derived bounds, or with other `bounds`."""
-    if getattr(result, "method", None) != "algorithm1":
-        raise InputError("only a result of kfipm.solve with method='algorithm1' has bounds to meet")
+    """Compare what a run did with what the analysis allows.
+
+    Parameters
+    ----------
+    result : Result
+        From `solve`, with a method that uses θ and τ.
+    bounds : Analysis or published bounds, optional
+        From `analyze` or `published_bounds`. By default, those derived for the run's own kernel,
+        n, θ, τ and ε.
+
+    Returns
+    -------
+    RunCheck
+        Each observed extreme beside its bound. `holds` says that the run broke none of those that
+        its method and step rule guarantee.
+
+    Raises
+    ------
+    InputError
+        If the method has no θ and τ, or the kernel is not eligible.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> check = kfipm.check_run(kfipm.solve("planning:size=4", step="default"))
+    >>> check.holds, check["inner_bound"].guaranteed
+    (True, True)
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"check_run needs a result of kfipm.solve, not {type(result).__name__}")
+    if not result.guarantee and (result.theta is None or result.tau is None):
+        raise InputError(
+            f"a run of {result.method} has no bounds to meet: they are for methods with θ and τ, "
+            "such as algorithm1"
+        )
     if result.theta is None or result.eps is None or not result.outer_iterations:
         return RunCheck(comparisons=())
     if bounds is None:
@@ -74,13 +123,14 @@ def check_run(result: Result, *, bounds: Analysis | Published | None = None) -> 
         )
         if not bounds.eligible:
             raise InputError(f"{result.kernel.name} is not eligible, so it has no bounds to meet")
-    trace, counted = result.trace, result.step in STEPS_WITH_BOUNDS
+    trace, promise = result.trace, result.guarantee
+    updates, counted = promise >= Guarantee.UPDATES, promise >= Guarantee.ITERATIONS
     comparisons = [
-        _at_most("psi0", trace.max_psi_after_update, bounds.psi0, True),
-        _at_least_1("decrease", trace.min_decrease_ratio, result.step in STEPS_OF_THE_THEORY),
+        _at_most("psi0", trace.max_psi_after_update, bounds.psi0, updates),
+        _at_least_1("decrease", trace.min_decrease_ratio, promise >= Guarantee.DECREASE),
         _at_least_1("default_decrease", trace.min_default_decrease_ratio, counted),
         _at_most("inner_bound", trace.max_inner_iterations, bounds.inner_bound, counted),
-        _at_most("outer_bound", result.outer_iterations, bounds.outer_bound, True),
+        _at_most("outer_bound", result.outer_iterations, bounds.outer_bound, updates),
         _at_most("total_bound", result.inner_iterations, bounds.total_bound, counted),
     ]
     return RunCheck(comparisons=tuple(filter(None, comparisons)))

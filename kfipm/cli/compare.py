@@ -9,8 +9,8 @@ from typing import Any
 from rich.console import Console
 
 from kfipm._support.text.escaping import strict_json
+from kfipm.comparison.baselines.registry import BASELINES
 from kfipm.comparison.design.experiment_file import locating, read_experiment
-from kfipm.comparison.execution.baselines import BASELINES
 from kfipm.comparison.result import Comparison, load_comparison
 from kfipm.errors import InputError
 from kfipm.problems.families import FAMILIES
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     many: dict[str, Any] = {"action": "append"}
     kernel_help = "a name, a formula, a sweep such as bai_psi3:q=2,3, or all"
     grid("--kernel", dest="kernels", metavar="KERNEL", help=kernel_help, **many)
-    grid("--method", help="algorithm1 (default) or predictor-corrector", **many)
+    grid("--method", help="algorithm1 (default), predictor-corrector or a plug-in", **many)
     grid("--step", help="line-search (default), default, max-theory, boundary, scaled:M=10", **many)
     grid("--theta", help="a number or an expression in n (default: 0.9)", **many)
     grid("--tau", help="a number or an expression in n (default: n)", **many)

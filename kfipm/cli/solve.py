@@ -6,10 +6,11 @@ from typing import Any
 import attrs
 
 from kfipm._support.text.escaping import strict_json
-from kfipm.engine.driver.options import METHODS
-from kfipm.engine.driver.result import VERDICTS, Progress, Result
+from kfipm.engine.driver.result import Progress, Result
+from kfipm.engine.methods.registry import BUILT_IN
 from kfipm.engine.methods.step_rules import STEP_RULES
 from kfipm.engine.solve import solve
+from kfipm.engine.termination.outcome import VERDICTS
 from kfipm.errors import InputError
 from kfipm.problems.solutions import solution_format, write_solution
 from kfipm.problems.sources import as_problem
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("problem", metavar="FILE", help="a file, - for standard input, or a family: random:200")
     add("--kernel", default="touil_fathi", help="a name such as wang:q=3, or a formula in t")
-    add("--method", help=f"{' or '.join(METHODS)} (default: algorithm1)")
+    add("--method", help=f"{', '.join(BUILT_IN)} or a plug-in (default: algorithm1)")
     add("--step", help=f"{', '.join(STEP_RULES)} (default: line-search)")
     add("--theta", help="the share by which μ falls; may be an expression in n (default: 0.9)")
     add("--tau", help="the threshold on Ψ; may be an expression in n (default: n)")
@@ -58,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _fields(result: Result, with_trace: bool) -> dict[str, Any]:
     fields = attrs.asdict(result, filter=lambda field, _: with_trace or field.name != "trace")
-    return {**fields, "kernel": result.kernel.name}
+    return {**fields, "kernel": result.kernel.name, "guarantee": result.guarantee.name.lower()}
 
 
 def _print_step(step: Progress) -> None:
@@ -72,8 +73,11 @@ def _print_step(step: Progress) -> None:
 
 def _summary(result: Result) -> str:
     method, steps = result.method, f"{result.inner_iterations:,}"
+    if result.step is not None and result.n:
+        method += f", {result.step} step"
+    for symbol, value in (("θ", result.theta), ("τ", result.tau)):
+        method += "" if value is None else f", {symbol} = {value:.6g}"
     if result.theta is not None:
-        method += f", {result.step} step, θ = {result.theta:.6g}, τ = {result.tau:.6g}"
         steps += f" in {result.outer_iterations:,} outer iterations"
     if result.centering_iterations:
         steps += f", after {result.centering_iterations:,} to centre the start"

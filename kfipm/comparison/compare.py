@@ -14,6 +14,7 @@ from kfipm.comparison.design.options import (
 )
 from kfipm.comparison.execution.local import Executor, LocalExecutor
 from kfipm.comparison.execution.machine import usable_cores
+from kfipm.comparison.execution.runs import CODE
 from kfipm.comparison.execution.schedule import carry_out
 from kfipm.comparison.result import Comparison
 from kfipm.comparison.storage.store import STORE_NAME, open_store
@@ -47,11 +48,62 @@ def compare(
 ) -> Comparison:
     """Run every kernel, with every method, step, theta and tau, on every problem.
 
-    Each of these six, and `baselines`, is one value or a list. "all" is every installed kernel or
-    baseline, and "bai_psi3:q=2,3" is a sweep. A problem is a model, a file, a folder or a family.
+    Each of these six, and `baselines`, is one value or a list. Text may hold a sweep, such as
+    "bai_psi3:q=2,3". One referee judges every run on the problem's own data.
 
-    With `out`, each run is kept in that folder's store as it ends, the same call resumes, and the
-    reports are written there. Without it nothing is written. docs/comparing.md has the rest.
+    Parameters
+    ----------
+    kernels : optional
+        Names, formulas or kernel objects, or "all" for every installed one. By default, six.
+    problems : optional
+        Models, files, folders or families. By default, a set of built-in problems.
+    method, step, theta, tau
+        As in `solve`. A method is not run again for the options that it does not use.
+    baselines : str or list of str
+        Other solvers: "highs-ipx", "highs-hipo", "clarabel", "piqp", or "all" that are installed.
+    normalize : bool
+        Scale each kernel so that ψ″(1) = 2, which makes one τ mean the same for all.
+    start : str
+        "embedding", or "given" for each problem's own strictly feasible start.
+    tol, eps, presolve, max_iterations
+        As in `solve`, for every run of a kernel.
+    time_limit : float
+        The seconds that one run may take.
+    references : path or dict, optional
+        Known answers: a CSV file, or a mapping of names to objectives or statuses. By default,
+        the reference.csv beside each file.
+    accuracy : float, optional
+        The referee's tolerance. By default 100 times the solver's, and at least 1e-6.
+    versus : str or Kernel, optional
+        The contender against which the others are tested. By default, the leader.
+    out : path, optional
+        A folder for the store and the reports. Each run is kept as it ends, and the same call
+        resumes. Without it nothing is written.
+    jobs : int, optional
+        The number of worker processes. By default, one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster.
+    retry : bool
+        Repeat stored runs that hung, crashed or raised an exception.
+    progress : bool
+        Show progress on standard error.
+
+    Returns
+    -------
+    Comparison
+        The ranking and every run. Printing it shows the ranking.
+
+    Raises
+    ------
+    InputError
+        For a bad kernel, problem or option, before anything runs.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> comparison = kfipm.compare("classical,wang", "planning:size=4,8", progress=False)
+    >>> sorted((line.contender, line.solved) for line in comparison.ranking)
+    [('classical', 2), ('wang:q=2', 2)]
     """
     folder = None if out is None else folder_option(out, "out")
     if jobs is not None and scheduler is not None:
@@ -76,6 +128,7 @@ def compare(
         references=references,
         accuracy=accuracy,
         versus=versus,
+        code=CODE,
     )
     with open_store(folder and folder / STORE_NAME) as store:
         executor = _executor(jobs, address)

@@ -19,8 +19,21 @@ from kfipm.comparison.storage.store import STORE_NAME, open_store
 class Comparison:
     """A judged comparison. Printing it shows the ranking.
 
-    `new_runs` counts the runs that were not in the store yet. `report` is the HTML page written
-    last, if any.
+    `compare` and `load_comparison` return one.
+
+    Attributes
+    ----------
+    new_runs : int
+        How many runs were not in the store yet.
+    report : Path or None
+        The HTML page that was written last.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> comparison = kfipm.compare("classical", "planning:size=4", progress=False)
+    >>> comparison.ranking[0].contender, comparison.runs[0]["status"]
+    ('classical', 'optimal')
     """
 
     def __init__(self, scores: Scores, new_runs: int = 0) -> None:
@@ -30,6 +43,7 @@ class Comparison:
 
     @property
     def ranking(self) -> list[Standing]:
+        """A line for each contender, best first."""
         return list(self._scores.ranking)
 
     @property
@@ -42,7 +56,18 @@ class Comparison:
         return tables.document(self._scores, self.runs)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the reports in every format, and return the path of the HTML page."""
+        """Write the reports in every format.
+
+        Parameters
+        ----------
+        folder : path
+            Where to write. It is made if need be.
+
+        Returns
+        -------
+        Path
+            The HTML page.
+        """
         from kfipm.comparison.reports.folder import write_reports  # Matplotlib loads slowly.
 
         self.report = write_reports(self._scores, folder_option(folder, "folder"))
@@ -61,7 +86,29 @@ class Comparison:
 def load_comparison(
     store: str | os.PathLike[str], *, number: int | None = None, versus: str | None = None
 ) -> Comparison:
-    """A comparison from its store (or the store's folder) alone: by default, the last started."""
+    """Read a comparison from its store. No problem file and no plug-in is needed.
+
+    Parameters
+    ----------
+    store : path
+        The file runs.sqlite, or the folder that holds it.
+    number : int, optional
+        Which of the store's comparisons, counted from 1. By default, the one started last.
+    versus : str, optional
+        The contender against which the others are tested, in place of the stored choice.
+
+    Returns
+    -------
+    Comparison
+        Of the problems that every contender has run.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> _ = kfipm.compare("classical", "planning:size=4", out="results", progress=False)
+    >>> kfipm.load_comparison("results").ranking[0].solved
+    1
+    """
     path = folder_option(store, "store")
     number = None if number is None else whole_number(number, "number")
     with open_store(path / STORE_NAME if path.is_dir() else path, create=False) as opened:

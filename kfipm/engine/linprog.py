@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.driver.options import METHODS
 from kfipm.engine.driver.result import Progress, Result
+from kfipm.engine.methods.registry import BUILT_IN, MethodSource, as_method
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError, InputWarning, unknown
 from kfipm.problems.arrays import as_matrix, as_vector
@@ -25,6 +26,7 @@ _STATUS_CODES = {
     "unbounded": 3,
     "numerical_error": 4,
 }
+_DEFAULT_METHOD = "predictor-corrector"
 # A call written for SciPy keeps working: its methods all mean the default one here.
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _OPTIONS = {
@@ -42,24 +44,60 @@ _SCIPY_ONLY_OPTIONS = (
 
 
 def linprog(
-    c: Any,
+    c: ArrayLike,
     A_ub: Any = None,
-    b_ub: Any = None,
+    b_ub: ArrayLike | None = None,
     A_eq: Any = None,
-    b_eq: Any = None,
+    b_eq: ArrayLike | None = None,
     bounds: Any = (0, None),
-    method: str = "predictor-corrector",
+    method: MethodSource = _DEFAULT_METHOD,
     callback: Callable[[OptimizeResult], Any] | None = None,
     options: Mapping[str, Any] | None = None,
-    x0: Any = None,
-    integrality: Any = None,
+    x0: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
     *,
     kernel: Any = "touil_fathi",
     **more_options: Any,
 ) -> OptimizeResult:
     """Minimise cᵀx with A_ub·x ≤ b_ub, A_eq·x = b_eq and bounds, as `scipy.optimize.linprog`.
 
-    An entry of `options` may also be given as a keyword.
+    Parameters
+    ----------
+    c : array_like
+        The costs.
+    A_ub, A_eq : array_like or sparse matrix, optional
+        The rows of the inequalities and of the equations.
+    b_ub, b_eq : array_like, optional
+        Their right-hand sides.
+    bounds : pair, list of pairs, or `scipy.optimize.Bounds`
+        (lower, upper) for all variables or for each. None is no bound.
+    method : str or Method
+        As in `solve`. SciPy's names, such as "highs", select the predictor-corrector.
+    callback : function, optional
+        Called after each Newton step, with an `OptimizeResult`. A true value stops the run.
+    options : dict, optional
+        Any of maxiter, time_limit, presolve, tol, step, theta, tau and disp.
+    x0 : array_like, optional
+        Ignored, with a warning.
+    integrality : array_like, optional
+        Must be zero, since integer variables are refused.
+    kernel : str or kernel object
+        As in `solve`.
+    **more_options
+        Entries of `options`, as keywords.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        With SciPy's fields and status codes: 0 optimal, 1 a limit, 2 infeasible, 3 unbounded,
+        and 4 a numerical failure.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> answer = kfipm.linprog([-1, -1], A_ub=[[1, 2], [3, 1]], b_ub=[4, 6])
+    >>> answer.status, answer.x.round(6)
+    (0, array([1.6, 1.2]))
     """
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dict, not {options!r}")
@@ -69,8 +107,9 @@ def linprog(
         raise InputError("integrality is not supported: kfipm solves linear programs only")
     if x0 is not None:
         warnings.warn("x0 is not used by an interior-point method", InputWarning, stacklevel=2)
-    if not isinstance(method, str) or method.lower() not in METHODS + _SCIPY_METHODS:
-        raise unknown("method", method, METHODS)
+    if isinstance(method, str) and method.lower() in (*BUILT_IN, *_SCIPY_METHODS):
+        method = method.lower() if method.lower() in BUILT_IN else _DEFAULT_METHOD
+    method = as_method(method)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
     problem, inequalities = _problem(c, A_ub, b_ub, A_eq, b_eq, bounds)
@@ -84,26 +123,26 @@ def linprog(
     result = solve(
         problem,
         kernel,
-        method=method.lower() if method.lower() in METHODS else "predictor-corrector",
+        method=method,
         callback=watch if callback else None,
-        **_settings(options),
+        **_solve_options(options),
     )
     if options.get("disp"):
         print(f"{result.status} after {result.inner_iterations} iterations: {result.message}")
     return _scipy_result(problem, inequalities, result)
 
 
-def _settings(options: Mapping[str, Any]) -> dict[str, Any]:
-    settings = {}
+def _solve_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    chosen = {}
     for name, value in options.items():
         if name in _OPTIONS:
             if value is not None:
-                settings[_OPTIONS[name]] = value
+                chosen[_OPTIONS[name]] = value
         elif name in _SCIPY_ONLY_OPTIONS:
             warnings.warn(f"the option {name!r} has no effect here", InputWarning, stacklevel=3)
         elif name != "disp":
             raise unknown("option", name, [*_OPTIONS, "disp", "kernel"])
-    return settings
+    return chosen
 
 
 def _problem(

@@ -1,20 +1,23 @@
 """`kfipm.solve`: from a problem and its options to a checked result."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kfipm._support.keywords import checks_keywords
-from kfipm.engine.driver.options import Settings
-from kfipm.engine.driver.restarts import Attempts
+from kfipm.engine.driver.options import Options
+from kfipm.engine.driver.restarts import Restarts
 from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.driver.runner import Runner
+from kfipm.engine.methods.registry import MethodSource
+from kfipm.engine.methods.step_rules import StepRuleSource
 from kfipm.errors import InputError, InputWarning
 from kfipm.kernels.registry import as_kernel
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.sources import as_problem
+from kfipm.problems.sources import ProblemSource, as_problem
 
 # An entry of A this small is likelier to be left over from rounding than meant.
 _RESIDUE = 1e-14
@@ -22,29 +25,80 @@ _RESIDUE = 1e-14
 
 @checks_keywords
 def solve(
-    problem: Any,
+    problem: ProblemSource,
     kernel: Any = "touil_fathi",
     *,
-    method: str = "algorithm1",
-    step: Any = "line-search",
+    method: MethodSource = "algorithm1",
+    step: StepRuleSource = "line-search",
     theta: float | str = 0.9,
     tau: float | str | None = None,
     tol: float = 1e-8,
     eps: float | None = None,
-    start: Any = None,
+    start: Sequence[ArrayLike] | None = None,
     presolve: bool = True,
     time_limit: float | None = None,
     max_iterations: int | None = None,
     callback: Callable[[Progress], Any] | None = None,
 ) -> Result:
-    """Solve a linear program, a problem file or a built-in family with a kernel.
+    """Solve a linear program with a kernel, and check the verdict on the problem's own data.
 
-    With `start` = (x, y, s), strictly feasible, this is the paper's Algorithm 1 to the letter, and
-    it stops at nμ < `eps`. Without it, the method runs on a self-dual embedding until a verdict
-    holds to `tol` on the original data. `theta` and `tau` may be expressions in n; `tau=None` is n.
-    The callback is called after each Newton step, and stops the run by returning a true value.
+    Without `start`, the method runs on a self-dual embedding until a verdict holds. With it, the
+    default method is the paper's Algorithm 1 to the letter, and stops at nμ < `eps`.
+
+    Parameters
+    ----------
+    problem : LinearProgram, path or str
+        A model, a file, or a built-in family such as "random:200".
+    kernel : str or kernel object
+        A name such as "wang:q=3", a formula in t, or an object with ψ and its derivatives.
+    method : str or Method
+        "algorithm1", "predictor-corrector", the name of an installed plug-in, or your own object.
+    step : str, StepRule or function
+        "line-search", "default", "max-theory", "boundary", "scaled:M=10", or your own rule.
+    theta : float or str
+        The share by which μ falls at an update, in (0, 1). It may be an expression in n, the
+        number of complementary pairs, such as "1/sqrt(n)".
+    tau : float or str, optional
+        Newton steps are taken while Ψ > τ. It may be an expression in n, and is n by default.
+    tol : float
+        The largest relative residual and gap that "optimal" allows.
+    eps : float, optional
+        With `start`, stop at nμ < `eps`. By default `tol`.
+    start : (x, y, s), optional
+        A strictly feasible point of a problem in standard form.
+    presolve : bool
+        Whether to reduce the problem first. A run from `start` never does.
+    time_limit : float, optional
+        In seconds, without compiling. It is checked after each step.
+    max_iterations : int, optional
+        The most Newton steps. By default, only steps that make too little progress are limited.
+    callback : function, optional
+        Called with a `Progress` after each Newton step. A true value stops the run.
+
+    Returns
+    -------
+    Result
+        The status, the solution or certificate, the counts, and the trace.
+
+    Raises
+    ------
+    InputError
+        If the problem, the kernel or an option cannot be used.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> problem = kfipm.generate_problem("identity:5")
+    >>> result = kfipm.solve(problem, "wang:q=3", method="predictor-corrector")
+    >>> result.status, round(result.objective, 6)
+    ('optimal', -10.0)
+    >>> paper = kfipm.solve(
+    ...     problem, start=problem.start, step="default", theta=0.5, tau=3, eps=1e-4
+    ... )
+    >>> paper.outer_iterations, paper.inner_iterations
+    (17, 865)
     """
-    settings = Settings(
+    options = Options(
         method=method,
         step=step,
         theta=theta,
@@ -56,17 +110,17 @@ def solve(
         max_iterations=max_iterations,
         callback=callback,
     )
-    if start is not None and method != "algorithm1":
-        raise InputError(f"a start is for the method 'algorithm1'; {method} chooses its own")
+    if start is not None:
+        options.method.require_centred_start("a start")
     if start is None and eps is not None:
         message = "eps applies only with a start; without one the run ends at the tolerance tol"
         warnings.warn(message, InputWarning, stacklevel=3)
-    runner = Runner(as_problem(problem), as_kernel(kernel), settings)
+    runner = Runner(as_problem(problem), as_kernel(kernel), options)
     _warn_of_residue(runner.problem)
     try:
         with np.errstate(all="ignore"):  # Whatever is not finite is caught where it matters.
             return runner.result(
-                Attempts(runner).outcome() if start is None else runner.from_start(start)
+                Restarts(runner).outcome() if start is None else runner.from_start(start)
             )
     except MemoryError:
         raise InputError("the problem is too large: the memory ran out") from None

@@ -12,10 +12,10 @@ ROOT = -1
 
 @attrs.frozen
 class Elimination:
-    """Step k eliminates node `order[k]`, and column k of L has `counts[k]` entries."""
+    """Node `order[k]` is eliminated k-th, and column k of L has `counts[k]` entries."""
 
     order: Indices
-    step_of: Indices
+    position_of: Indices
     parent: Indices
     counts: Indices
     entries: float
@@ -25,35 +25,35 @@ class Elimination:
 def eliminate(graph: Graph, order: Indices) -> Elimination:
     """Analyse `order`, rearranged into a postorder of its tree, which changes no fill."""
     size = len(order)
-    step_of, parent, counts, postorder, tree, subtree, *work = np.empty((9, size), np.int64)
-    _elimination_tree(graph, order, step_of, tree, work[0])
+    position_of, parent, counts, postorder, tree, subtree, *work = np.empty((9, size), np.int64)
+    _elimination_tree(graph, order, position_of, tree, work[0])
     _postorder(tree, subtree, work[0], work[1])
     postorder[work[0]] = order
     _relabel(tree, subtree, work[0], parent, work[1])
-    step_of[postorder] = np.arange(size)
+    position_of[postorder] = np.arange(size)
     entries, multiplications = _column_counts(
-        graph, postorder, step_of, parent, work[1], counts, work[0], work[2], tree
+        graph, postorder, position_of, parent, work[1], counts, work[0], work[2], tree
     )
-    return Elimination(postorder, step_of, parent, counts, entries, multiplications)
+    return Elimination(postorder, position_of, parent, counts, entries, multiplications)
 
 
 @jit_pass
 def _elimination_tree(
-    graph: Graph, order: Indices, step_of: Indices, parent: Indices, ancestor: Indices
+    graph: Graph, order: Indices, position_of: Indices, parent: Indices, ancestor: Indices
 ) -> None:
     """Liu's algorithm, with path compression."""
-    for step in range(len(order)):
-        step_of[order[step]] = step
-    for step in range(len(order)):
-        parent[step] = ancestor[step] = ROOT
-        node = order[step]
+    for k in range(len(order)):
+        position_of[order[k]] = k
+    for k in range(len(order)):
+        parent[k] = ancestor[k] = ROOT
+        node = order[k]
         for edge in range(graph.starts[node], graph.starts[node + 1]):
-            below = step_of[graph.neighbours[edge]]
-            while ROOT < below < step:
+            below = position_of[graph.neighbours[edge]]
+            while ROOT < below < k:
                 above = ancestor[below]
-                ancestor[below] = step
+                ancestor[below] = k
                 if above == ROOT:
-                    parent[below] = step
+                    parent[below] = k
                 below = above
 
 
@@ -90,7 +90,7 @@ def _relabel(
 def _column_counts(
     graph: Graph,
     order: Indices,
-    step_of: Indices,
+    position_of: Indices,
     parent: Indices,
     first_below: Indices,
     counts: Indices,
@@ -104,30 +104,30 @@ def _column_counts(
     from successive leaves meet. A column's count is then the sum of the weights below it.
     """
     size = len(order)
-    for step in range(size):
-        counts[step] = 1 if first_below[step] == step else 0
-        last_entry[step] = last_leaf[step] = ROOT
-        merged_into[step] = step
+    for k in range(size):
+        counts[k] = 1 if first_below[k] == k else 0
+        last_entry[k] = last_leaf[k] = ROOT
+        merged_into[k] = k
     entries = multiplications = 0.0
-    for step in range(size):
-        node = order[step]
+    for k in range(size):
+        node = order[k]
         for edge in range(graph.starts[node], graph.starts[node + 1]):
-            row = step_of[graph.neighbours[edge]]
-            if row < step:
+            row = position_of[graph.neighbours[edge]]
+            if row < k:
                 continue
-            if first_below[step] > last_entry[row]:
-                counts[step] += 1
+            if first_below[k] > last_entry[row]:
+                counts[k] += 1
                 meeting = last_leaf[row]
                 if meeting != ROOT:
                     while merged_into[meeting] != meeting:
                         merged_into[meeting] = merged_into[merged_into[meeting]]
                         meeting = merged_into[meeting]
                     counts[meeting] -= 1
-                last_leaf[row] = step
-            last_entry[row] = step
-        if parent[step] != ROOT:
-            merged_into[step] = parent[step]
-            counts[parent[step]] += counts[step] - 1
-        entries += counts[step]
-        multiplications += 0.5 * counts[step] * counts[step]
+                last_leaf[row] = k
+            last_entry[row] = k
+        if parent[k] != ROOT:
+            merged_into[k] = parent[k]
+            counts[parent[k]] += counts[k] - 1
+        entries += counts[k]
+        multiplications += 0.5 * counts[k] * counts[k]
     return entries, multiplications

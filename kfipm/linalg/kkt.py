@@ -14,8 +14,8 @@ from kfipm._support.compiler.bundles import Bundle
 from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg import ldl, substitution
 from kfipm.linalg.planning import choose_plan
-from kfipm.linalg.reduction import Reduction, assemble
-from kfipm.linalg.sparse import INDEX, Sparse, line_dot
+from kfipm.linalg.reduced_system import ReducedSystem, assemble
+from kfipm.linalg.sparse import INDEX, Sparse, sparse_dot
 
 _PER_ENTRY_OF_A = 2.0
 
@@ -24,10 +24,10 @@ _PER_ENTRY_OF_A = 2.0
 class KktSystem(Bundle):
     columns: Sparse
     rows: Sparse
-    reduction: Reduction
+    reduced: ReducedSystem
     factor: ldl.Factor
     weights: Floats  # D⁻¹ on eliminated columns, and zero on kept ones
-    reduced: Floats
+    reduced_side: Floats
     sums: Floats
     cursor: Indices
     solves_per_factorisation: float
@@ -40,10 +40,10 @@ def analyse(columns: Sparse, rows: Sparse) -> KktSystem:
     return KktSystem(
         columns,
         rows,
-        plan.reduction,
+        plan.reduced,
         ldl.allocate(plan.graph, plan.elimination),
         np.empty(column_count),
-        np.empty(len(plan.reduction.diagonal)),
+        np.empty(len(plan.reduced.diagonal)),
         np.zeros(row_count),
         np.empty(column_count, INDEX),
         plan.factor_cost
@@ -57,32 +57,32 @@ def factor(system: KktSystem, scaling: Floats, shift: float, units: Floats, rela
 
     Returns the number of pivots that had to be replaced.
     """
-    reduction, weights = system.reduction, system.weights
+    reduced, weights = system.reduced, system.weights
     for j in range(len(weights)):
         weights[j] = 1.0 / scaling[j]
-    for node in range(len(reduction.kept)):
-        weights[reduction.kept[node]] = 0.0
-        reduction.diagonal[node] = -scaling[reduction.kept[node]]
-    assemble(reduction, system.columns, system.rows, weights, system.cursor, system.sums)
+    for node in range(len(reduced.kept)):
+        weights[reduced.kept[node]] = 0.0
+        reduced.diagonal[node] = -scaling[reduced.kept[node]]
+    assemble(reduced, system.columns, system.rows, weights, system.cursor, system.sums)
     for i in range(len(units)):
-        reduction.diagonal[len(reduction.kept) + i] += shift * units[i]
-    return ldl.factorise(system.factor, reduction.diagonal, reduction.off_diagonal, relative)
+        reduced.diagonal[len(reduced.kept) + i] += shift * units[i]
+    return ldl.factorise(system.factor, reduced.diagonal, reduced.off_diagonal, relative)
 
 
 @jit_pass
 def solve(system: KktSystem, f: Floats, x: Floats, y: Floats) -> None:
     """Solve with the last factor. On entry `y` holds g."""
-    kept, weights, reduced = system.reduction.kept, system.weights, system.reduced
+    kept, weights, side = system.reduced.kept, system.weights, system.reduced_side
     for j in range(len(x)):
         x[j] = weights[j] * f[j]
     for node in range(len(kept)):
-        reduced[node] = f[kept[node]]
+        side[node] = f[kept[node]]
     for i in range(len(y)):
-        reduced[len(kept) + i] = y[i] + line_dot(system.rows, i, x)
-    substitution.solve(system.factor, reduced)
+        side[len(kept) + i] = y[i] + sparse_dot(system.rows, i, x)
+    substitution.solve(system.factor, side)
     for i in range(len(y)):
-        y[i] = reduced[len(kept) + i]
+        y[i] = side[len(kept) + i]
     for j in range(len(x)):
-        x[j] = weights[j] * (line_dot(system.columns, j, y) - f[j])
+        x[j] = weights[j] * (sparse_dot(system.columns, j, y) - f[j])
     for node in range(len(kept)):
-        x[kept[node]] = reduced[node]
+        x[kept[node]] = side[node]

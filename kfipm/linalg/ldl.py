@@ -75,11 +75,11 @@ def factorise(factor: Factor, diagonal: Floats, off_diagonal: Floats, shift: flo
     for slot in range(len(panels)):
         panels[slot] = 0.0
     lowest = 0.0
-    for step in range(len(diagonal)):
-        node = factor.order[step]
-        factor.terms[step] = abs(diagonal[node])
+    for k in range(len(diagonal)):
+        node = factor.order[k]
+        factor.terms[k] = abs(diagonal[node])
         lowest = min(lowest, diagonal[node])
-        panels[factor.slots.diagonal[node]] = factor.pivots[step] = diagonal[node]
+        panels[factor.slots.diagonal[node]] = factor.pivots[k] = diagonal[node]
     for entry in range(len(off_diagonal)):
         panels[factor.slots.off_diagonal[entry]] = off_diagonal[entry]
     lost = 0

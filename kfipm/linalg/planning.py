@@ -8,7 +8,7 @@ from kfipm.linalg import memory
 from kfipm.linalg.elimination import Elimination, eliminate
 from kfipm.linalg.graph import Graph, graph_of
 from kfipm.linalg.ordering import minimum_degree, nested_dissection
-from kfipm.linalg.reduction import Reduction, reduce
+from kfipm.linalg.reduced_system import ReducedSystem, reduce
 from kfipm.linalg.sparse import Sparse
 
 # Costs per iteration, in units of one multiplication while forming A·D⁻¹·Aᵀ.
@@ -30,7 +30,7 @@ _BYTES_PER_FACTOR_ENTRY = 11
 
 @attrs.frozen
 class Plan:
-    reduction: Reduction
+    reduced: ReducedSystem
     graph: Graph
     elimination: Elimination
     products: float
@@ -76,7 +76,7 @@ def _cheaper_system(columns: Sparse, rows: Sparse) -> Plan | None:
     else:
         normal = _plan(columns, rows, lengths, dense)
         if normal and (
-            len(normal.reduction.off_diagonal) < _LARGE_PATTERN * entries
+            len(normal.reduced.off_diagonal) < _LARGE_PATTERN * entries
             or normal.cost < _WORTH_MINIMUM_DEGREE * entries
         ):
             return normal
@@ -106,6 +106,6 @@ def _plan(columns: Sparse, rows: Sparse, lengths: Indices, keep: Flags) -> Plan 
     capacity = int(min(products, row_count * row_count / 2)) + len(columns.indices)
     if capacity >= 2**31 or not memory.fits(_BYTES_PER_PATTERN_ENTRY * capacity):
         return None
-    reduction = reduce(columns, rows, keep, capacity)
-    graph = graph_of(reduction.triangle)
-    return Plan(reduction, graph, eliminate(graph, minimum_degree(graph)), products)
+    reduced = reduce(columns, rows, keep, capacity)
+    graph = graph_of(reduced.triangle)
+    return Plan(reduced, graph, eliminate(graph, minimum_degree(graph)), products)

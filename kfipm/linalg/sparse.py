@@ -12,17 +12,17 @@ INDEX = np.uint32
 
 
 class Sparse(NamedTuple):
-    """Line k, a row or a column, holds `values[starts[k]:starts[k + 1]]` at those `indices`."""
+    """Vector k, a row or a column, holds `values[starts[k]:starts[k + 1]]` at those `indices`."""
 
     starts: Indices
     indices: Indices
     values: Floats
 
 
-def transposed(matrix: Sparse, line_count: int) -> Sparse:
-    """The same matrix stored the other way, in `line_count` lines with sorted indices."""
+def transposed(matrix: Sparse, count: int) -> Sparse:
+    """The same matrix stored the other way, in `count` vectors with sorted indices."""
     size = len(matrix.indices)
-    starts = np.zeros(line_count + 2, INDEX)
+    starts = np.zeros(count + 2, INDEX)
     indices, values = np.empty(size, INDEX), np.empty(size)
     _transpose(matrix, Sparse(starts, indices, values))
     return Sparse(starts[:-1], indices, values)
@@ -30,23 +30,23 @@ def transposed(matrix: Sparse, line_count: int) -> Sparse:
 
 @jit_pass
 def _transpose(matrix: Sparse, result: Sparse) -> None:
-    # Counts are kept two places on, so that filling leaves each line's start in its place.
+    # Counts are kept two places on, so that filling leaves each vector's start in its place.
     cursor = result.starts
     for entry in range(len(matrix.indices)):
         cursor[matrix.indices[entry] + 2] += 1
-    for line in range(2, len(cursor)):
-        cursor[line] += cursor[line - 1]
-    for line in range(len(matrix.starts) - 1):
-        for entry in range(matrix.starts[line], matrix.starts[line + 1]):
+    for k in range(2, len(cursor)):
+        cursor[k] += cursor[k - 1]
+    for k in range(len(matrix.starts) - 1):
+        for entry in range(matrix.starts[k], matrix.starts[k + 1]):
             slot = cursor[matrix.indices[entry] + 1]
             cursor[matrix.indices[entry] + 1] += 1
-            result.indices[slot] = line
+            result.indices[slot] = k
             result.values[slot] = matrix.values[entry]
 
 
 @jit_pass
-def line_dot(matrix: Sparse, line: int, vector: Floats) -> float:
+def sparse_dot(matrix: Sparse, k: int, vector: Floats) -> float:
     total = 0.0
-    for entry in range(matrix.starts[line], matrix.starts[line + 1]):
+    for entry in range(matrix.starts[k], matrix.starts[k + 1]):
         total += matrix.values[entry] * vector[matrix.indices[entry]]
     return total

@@ -10,14 +10,14 @@ from kfipm.linalg.ldl import Factor
 def solve(factor: Factor, vector: Floats) -> None:
     """Overwrite `vector` with the solution of the factored system."""
     x, order = factor.permuted, factor.order
-    for step in range(len(x)):
-        x[step] = vector[order[step]]
+    for k in range(len(x)):
+        x[k] = vector[order[k]]
     _forward(factor)
-    for step in range(len(x)):
-        x[step] /= factor.pivots[step]
+    for k in range(len(x)):
+        x[k] /= factor.pivots[k]
     _backward(factor)
-    for step in range(len(x)):
-        vector[order[step]] = x[step]
+    for k in range(len(x)):
+        vector[order[k]] = x[k]
 
 
 @jit_pass

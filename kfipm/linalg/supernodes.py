@@ -53,7 +53,7 @@ def lay_out(graph: Graph, elimination: Elimination) -> tuple[Supernodes, Slots]:
         np.empty(row_count - size, INDEX),
     )
     slots = Slots(np.empty(size, np.uint64), np.empty(len(graph.entries) // 2, np.uint64))
-    tree = (elimination.order, elimination.step_of, elimination.parent)
+    tree = (elimination.order, elimination.position_of, elimination.parent)
     _fill_rows(graph, *tree, supernodes, slots, owner, np.zeros(count, np.int64))
     return supernodes, slots
 
@@ -83,7 +83,7 @@ def _partition(
 def _fill_rows(
     graph: Graph,
     order: Indices,
-    step_of: Indices,
+    position_of: Indices,
     parent: Indices,
     supernodes: Supernodes,
     slots: Slots,
@@ -102,7 +102,7 @@ def _fill_rows(
             node = order[row]
             slots.diagonal[node] = panel_starts[target] + (row - first[target]) * (height + 1)
             for edge in range(graph.starts[node], graph.starts[node + 1]):
-                column = step_of[graph.neighbours[edge]]
+                column = position_of[graph.neighbours[edge]]
                 if column > row:
                     continue
                 source = home = owner[column]

@@ -4,7 +4,7 @@ import pytest
 import scipy.optimize
 
 from kfipm import InputError
-from kfipm.comparison.execution.baselines import BASELINES, installed_baselines, prepare_baseline
+from kfipm.comparison.baselines.registry import BASELINES, installed_baselines, prepare_baseline
 from kfipm.problems.linear_program import LinearProgram
 
 

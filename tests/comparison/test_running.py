@@ -19,10 +19,10 @@ from numba.core import event
 import kfipm
 from kfipm.analysis.bounds import analyze
 from kfipm.cli.main import main
+from kfipm.comparison.baselines.registry import installed_baselines
 from kfipm.comparison.compare import compare
 from kfipm.comparison.design.experiment import DEFAULT_KERNELS
-from kfipm.comparison.execution import runs
-from kfipm.comparison.execution.baselines import installed_baselines
+from kfipm.comparison.execution import measuring
 from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.reports.wording import bound_lines
 from kfipm.comparison.result import Comparison
@@ -160,7 +160,7 @@ def test_a_run_that_compiled_anything_is_made_again():
         return attempts[-1]
 
     with event.install_listener("numba:compiler_lock", clock):
-        assert runs._without_compiling(attempt, clock) == 1
+        assert measuring.without_compiling(attempt, clock) == 1
 
 
 def test_one_referee_judges_kernels_methods_and_baselines():

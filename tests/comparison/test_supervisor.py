@@ -7,7 +7,8 @@ from contextlib import closing, suppress
 import psutil
 import pytest
 
-from kfipm.comparison.execution.supervisor import Parcel, Supervisor, Task
+from kfipm.comparison.design.entries import Parcel
+from kfipm.comparison.execution.supervisor import Supervisor, Task
 from tests.comparison import faulty
 from tests.shared_data import ROOT
 

@@ -50,17 +50,17 @@ def test_solutions_agree_with_qdldl(seed, m, n, per_column, dense_columns):
 
 
 def test_short_columns_give_the_normal_equations():
-    assert len(assert_solves_as_qdldl(random_matrix(0, 300, 900, 3)).reduction.kept) == 0
+    assert len(assert_solves_as_qdldl(random_matrix(0, 300, 900, 3)).reduced.kept) == 0
 
 
 def test_dense_columns_are_kept_out_of_the_product():
     system = assert_solves_as_qdldl(random_matrix(0, 600, 900, 1, dense_columns=4))
-    assert system.reduction.kept.tolist() == [900, 901, 902, 903]
+    assert system.reduced.kept.tolist() == [900, 901, 902, 903]
 
 
 def test_a_tall_matrix_gives_the_augmented_system():
     system = assert_solves_as_qdldl(random_matrix(0, 2000, 300, 60))
-    assert len(system.reduction.kept) == 300
+    assert len(system.reduced.kept) == 300
 
 
 def test_a_dependent_row_is_counted_and_does_no_harm():

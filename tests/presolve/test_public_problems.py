@@ -29,22 +29,22 @@ def read(folder, row):
 def test_an_interior_solution_is_restored(folder, row):
     problem = read(folder, row)
     model = as_model(problem)
-    reduction = presolve(model)
+    presolved = presolve(model)
     status, x, y = oracle.run_highs(
-        reduction.model,
+        presolved.model,
         solver="ipx",
         presolve="off",
         run_crossover="off",
         ipm_optimality_tolerance=1e-10,
     )
     if status != oracle.STATUS.kOptimal:  # IPX stalls on a few.
-        _, x, y = oracle.run_highs(reduction.model)
-    reduced_errors = oracle.kkt_errors(reduction.model, x, y)
-    full_x, full_y = reduction.restore_solution(x, y)
+        _, x, y = oracle.run_highs(presolved.model)
+    reduced_errors = oracle.kkt_errors(presolved.model, x, y)
+    full_x, full_y = presolved.restore_solution(x, y)
     assert max(oracle.kkt_errors(model, full_x, full_y)) <= max(1e-8, 10 * max(reduced_errors))
     reference = pytest.approx(float(row["objective"]) - problem.constant, rel=1e-6, abs=1e-6)
     assert model.c @ full_x == reference
-    assert reduction.model.c @ x + reduction.constant == reference
+    assert presolved.model.c @ x + presolved.constant == reference
 
 
 @pytest.mark.parametrize(
@@ -52,8 +52,8 @@ def test_an_interior_solution_is_restored(folder, row):
 )  # cplex2 is within 2e-11 of feasible.
 def test_a_farkas_vector_is_restored(row):
     model = as_model(read("infeasible", row))
-    reduction = presolve(model)
-    y = reduction.restore_farkas(oracle.find_farkas(reduction.model))
+    presolved = presolve(model)
+    y = presolved.restore_farkas(oracle.find_farkas(presolved.model))
     margin, violation = oracle.farkas_margin_and_violation(model, y / np.max(abs(y)))
     assert margin > 0
     assert violation <= 1e-6 * margin

@@ -52,42 +52,44 @@ def random_model(seed):
     return oracle.model_of(A, c, row_lower, row_upper, col_lower, col_upper)
 
 
-def check_restored_verdict(model, reduction):
+def check_restored_verdict(model, presolved):
     """Solve the reduced model, prove its verdict on the original, and return the verdict."""
-    reduced = reduction.model
+    reduced = presolved.model
     y = oracle.find_farkas(reduced)
     if oracle.farkas_margin_and_violation(reduced, y)[0] > 1e-7:
-        margin, violation = oracle.farkas_margin_and_violation(model, reduction.restore_farkas(y))
+        margin, violation = oracle.farkas_margin_and_violation(model, presolved.restore_farkas(y))
         assert margin > 1e-7
         assert violation < 1e-10
         return "infeasible"
 
     ray = oracle.find_ray(reduced)
     if reduced.c @ ray < -1e-7:
-        restored = reduction.restore_ray(ray)
+        restored = presolved.restore_ray(ray)
         assert model.c @ restored < -1e-7
         assert oracle.primal_violation(oracle.recession_cone(model), restored) < 1e-10
         _, x, y = oracle.run_highs(reduced._replace(c=0 * reduced.c), presolve="off")
-        assert oracle.primal_violation(model, reduction.restore_solution(x, y)[0]) < 1e-9
+        assert oracle.primal_violation(model, presolved.restore_solution(x, y)[0]) < 1e-9
         return "unbounded"
 
     status, x, y = oracle.run_highs(reduced, presolve="off")
     assert status == STATUS.kOptimal
-    full_x, full_y = reduction.restore_solution(x, y)
+    full_x, full_y = presolved.restore_solution(x, y)
     assert max(oracle.kkt_errors(model, full_x, full_y)) < 1e-10
-    assert model.c @ full_x == pytest.approx(reduced.c @ x + reduction.constant, abs=1e-9)
+    assert model.c @ full_x == pytest.approx(reduced.c @ x + presolved.constant, abs=1e-9)
     return "optimal"
 
 
 @pytest.mark.parametrize("batch", range(3))
-def test_every_verdict_survives_every_kind_of_step(batch):
+def test_every_verdict_survives_every_kind_of_reduction(batch):
     met = Counter()
     for seed in range(600 * batch, 600 * (batch + 1)):
         model = random_model(seed)
-        reduction = presolve(model)
-        verdict = check_restored_verdict(model, reduction)
-        work = reduction._work
-        met.update((verdict, kind) for kind in set(work.steps["kind"][: work.tally["steps"][0]]))
+        presolved = presolve(model)
+        verdict = check_restored_verdict(model, presolved)
+        work = presolved._work
+        met.update(
+            (verdict, kind) for kind in set(work.reductions["kind"][: work.tally["reductions"][0]])
+        )
     for verdict in ("optimal", "infeasible", "unbounded"):
         for kind in KINDS:
             assert met[verdict, getattr(workspace, kind)] > 0, (verdict, kind)
@@ -97,10 +99,10 @@ def test_errors_of_the_reduced_solution_stay_small():
     noise, rng = 1e-9, np.random.default_rng(0)
     for seed in range(0, 900, 3):
         model = random_model(seed)
-        reduction = presolve(model)
-        _, x, y = oracle.run_highs(reduction.model, presolve="off")
+        presolved = presolve(model)
+        _, x, y = oracle.run_highs(presolved.model, presolve="off")
         x, y = (v + noise * rng.uniform(-1, 1, len(v)) for v in (x, y))
-        assert max(oracle.kkt_errors(model, *reduction.restore_solution(x, y))) < 1000 * noise
+        assert max(oracle.kkt_errors(model, *presolved.restore_solution(x, y))) < 1000 * noise
 
 
 def test_the_model_is_untouched_and_the_reduced_one_is_canonical():

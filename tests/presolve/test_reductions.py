@@ -56,10 +56,10 @@ REDUCIBLE = {
 
 @pytest.mark.parametrize("model", REDUCIBLE.values(), ids=REDUCIBLE)
 def test_only_the_core_remains(model):
-    reduction = presolve(model)
-    assert oracle.shape_of(reduction.model) == (3, 3)
-    _, x, y = oracle.run_highs(reduction.model)
-    assert max(oracle.kkt_errors(model, *reduction.restore_solution(x, y))) < 1e-12
+    presolved = presolve(model)
+    assert oracle.shape_of(presolved.model) == (3, 3)
+    _, x, y = oracle.run_highs(presolved.model)
+    assert max(oracle.kkt_errors(model, *presolved.restore_solution(x, y))) < 1e-12
 
 
 def test_a_split_free_variable_is_rejoined():
@@ -98,18 +98,18 @@ def test_a_tiny_pivot_is_not_used():
 def test_a_model_without_rows_or_columns(shape):
     m, n = shape
     model = oracle.model_of(np.zeros(shape), [1] * n, [0] * m, [1] * m, [2] * n, [3] * n)
-    reduction = presolve(model)
-    x, y = reduction.restore_solution(np.empty(0), np.empty(0))
-    assert (list(x), list(y), reduction.constant) == ([2] * n, [0] * m, 2 * n)
+    presolved = presolve(model)
+    x, y = presolved.restore_solution(np.empty(0), np.empty(0))
+    assert (list(x), list(y), presolved.constant) == ([2] * n, [0] * m, 2 * n)
 
 
 def test_restoring_leaves_no_trace_in_the_next_restore():
-    reduction = presolve(REDUCIBLE["implied free column"])
+    presolved = presolve(REDUCIBLE["implied free column"])
     x, y = np.array([1.0, 2, 3]), np.array([0.1, 0.2, 0.3])
-    first = reduction.restore_solution(x, y)
-    reduction.restore_farkas(np.full(3, np.nan))
-    reduction.restore_ray(np.full(3, np.nan))
-    np.testing.assert_array_equal(np.concatenate(first), np.r_[reduction.restore_solution(x, y)])
+    first = presolved.restore_solution(x, y)
+    presolved.restore_farkas(np.full(3, np.nan))
+    presolved.restore_ray(np.full(3, np.nan))
+    np.testing.assert_array_equal(np.concatenate(first), np.r_[presolved.restore_solution(x, y)])
 
 
 def test_a_dense_row_and_a_dense_column_with_many_doubletons():
@@ -121,8 +121,8 @@ def test_a_dense_row_and_a_dense_column_with_many_doubletons():
     model = oracle.model_of(
         A, np.ones(n + 1), np.r_[zeros, n], np.r_[zeros, inf], np.r_[zeros, 0], np.r_[zeros + 5, 5]
     )
-    reduction = presolve(model)
-    x, _ = reduction.restore_solution(
-        np.ones_like(reduction.model.c), np.zeros_like(reduction.model.row_lower)
+    presolved = presolve(model)
+    x, _ = presolved.restore_solution(
+        np.ones_like(presolved.model.c), np.zeros_like(presolved.model.row_lower)
     )
     np.testing.assert_array_equal(x, 1)

@@ -11,13 +11,12 @@ import attrs
 import cloudpickle
 
 from kfipm._support.cache import digest
-from kfipm._version import __version__
+from kfipm.comparison.baselines.registry import BASELINES, installed_baselines, require_baseline
+from kfipm.comparison.design.entries import Code, Entry
 from kfipm.comparison.design.labels import numbered_apart, printable, setting_text
 from kfipm.comparison.design.options import blaming, check_for_some_n, text_option
 from kfipm.comparison.design.sweeps import expand_list, expand_sweep, split_names
 from kfipm.comparison.design.variants import Variant
-from kfipm.comparison.execution.baselines import BASELINES, installed_baselines, require_baseline
-from kfipm.comparison.execution.entries import Entry
 from kfipm.comparison.storage.records import Conditions, Contender, KernelFacts
 from kfipm.errors import InputError, InputWarning
 from kfipm.kernels.definition import Citation
@@ -31,17 +30,21 @@ class Entrant(NamedTuple):
 
 
 def make_entrants(
-    kernels: list[Any], variants: list[Variant], baselines: list[Any], conditions: Conditions
+    kernels: list[Any],
+    variants: list[Variant],
+    baselines: list[Any],
+    conditions: Conditions,
+    code: Code,
 ) -> list[Entrant]:
     """What is named twice runs once. Two names for one function share their runs."""
     with blaming("baselines"):
-        peers = [_baseline(name, conditions) for name in _baseline_names(baselines)]
+        peers = [_baseline(name, conditions, code.baselines) for name in _baseline_names(baselines)]
     with blaming("kernels"):
         chosen = [kernel for given in kernels for kernel in _kernels(given)]
         packed = [(kernel, *_packed(kernel, conditions.normalize)) for kernel in chosen]
     suffixes = _suffixes(variants)
     entrants = [
-        _kernel_entrant(*kernel, variant, suffix, conditions)
+        _kernel_entrant(*kernel, variant, suffix, conditions, code.kernels)
         for kernel, (variant, suffix) in product(packed, zip(variants, suffixes, strict=True))
     ]
     distinct = list({(one.contender.key, one.contender.label): one for one in entrants}.values())
@@ -93,9 +96,10 @@ def _kernel_entrant(
     variant: Variant,
     suffix: str,
     conditions: Conditions,
+    code: str,
 ) -> Entrant:
     contender = Contender(
-        key=digest(__version__, fingerprint, variant.identity, attrs.astuple(conditions)),
+        key=digest(code, fingerprint, variant.identity, attrs.astuple(conditions)),
         label=printable(f"{kernel.name} {suffix}".strip()),
         kernel=_facts(kernel),
         method=variant.method,
@@ -106,6 +110,7 @@ def _kernel_entrant(
     entry = Entry(
         method=variant.method,
         conditions=conditions,
+        code=code,
         kernel=pickled,
         options=variant.options,
         is_formula=not kernel.definition.functions,
@@ -158,11 +163,10 @@ def _baseline_names(given: list[Any]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _baseline(name: str, conditions: Conditions) -> Entrant:
+def _baseline(name: str, conditions: Conditions, code: str) -> Entrant:
     """It runs at its own defaults, so of all the settings only the time limit is in its key."""
     require_baseline(name)
     releases = [version(package) for package in BASELINES[name].packages]
-    key = digest(__version__, name, releases, conditions.time_limit)
-    return Entrant(
-        Contender(key=key, label=name, method=name), Entry(method=name, conditions=conditions)
-    )
+    key = digest(code, name, releases, conditions.time_limit)
+    entry = Entry(method=name, conditions=conditions, code=code)
+    return Entrant(Contender(key=key, label=name, method=name), entry)

@@ -7,6 +7,7 @@ import attrs
 from kfipm._version import __version__
 from kfipm.comparison.design.command import command_line
 from kfipm.comparison.design.contenders import make_entrants
+from kfipm.comparison.design.entries import Code, Entry, Parcel
 from kfipm.comparison.design.instances import BUILT_IN, gather_problems
 from kfipm.comparison.design.options import (
     OptionError,
@@ -18,8 +19,6 @@ from kfipm.comparison.design.options import (
     whole_number,
 )
 from kfipm.comparison.design.variants import make_variants
-from kfipm.comparison.execution.entries import Entry
-from kfipm.comparison.execution.supervisor import Parcel
 from kfipm.comparison.scoring.scores import find_contender
 from kfipm.comparison.storage.records import Conditions, Design
 from kfipm.errors import unknown
@@ -58,6 +57,7 @@ def make_experiment(
     references: Any,
     accuracy: float | None,
     versus: Any,
+    code: Code,
 ) -> Experiment:
     conditions = _conditions(**shared)
     referee_accuracy = _accuracy(accuracy, conditions)
@@ -67,7 +67,8 @@ def make_experiment(
     kernels = listed(kernels, "kernels") if baselines else _some(kernels, "kernels")
     problems = _some(BUILT_IN[conditions.start] if problems is None else problems, "problems")
 
-    entrants = make_entrants(kernels, make_variants(axes, conditions), baselines, conditions)
+    variants = make_variants(axes, conditions)
+    entrants = make_entrants(kernels, variants, baselines, conditions, code)
     contenders = tuple(entrant.contender for entrant in entrants)
     if versus is not None:
         with blaming("versus"):

@@ -37,7 +37,25 @@ KEYS = (
 
 
 def read_experiment(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """Arguments for `kfipm.compare`. Paths in the file are relative to the file."""
+    """Read an experiment file.
+
+    Parameters
+    ----------
+    path : path
+        A TOML file whose keys are arguments of `compare`. Paths in it are relative to the file.
+
+    Returns
+    -------
+    dict
+        The arguments, for `compare(**arguments)`.
+
+    Examples
+    --------
+    >>> import pathlib, kfipm
+    >>> _ = pathlib.Path("race.toml").write_text('kernels = ["wang"]\\ntheta = [0.5, 0.9]')
+    >>> kfipm.read_experiment("race.toml")
+    {'kernels': ['wang'], 'theta': [0.5, 0.9]}
+    """
     path = folder_option(path, "path")
     file = read_toml(path)
     options: dict[str, Any] = {}

@@ -15,11 +15,11 @@ from typing import Any
 
 import attrs
 
+from kfipm.comparison.design.entries import Parcel
 from kfipm.comparison.design.labels import numbered_apart, printable
 from kfipm.comparison.design.options import OptionError, blaming
 from kfipm.comparison.design.references import TABLE_NAME, as_references, read_references
 from kfipm.comparison.design.sweeps import expand_sweep
-from kfipm.comparison.execution.supervisor import Parcel
 from kfipm.comparison.storage.records import Instance, Reference
 from kfipm.errors import InputError, InputWarning
 from kfipm.problems.families import FAMILIES, family_name, known_optimum

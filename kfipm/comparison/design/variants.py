@@ -8,11 +8,13 @@ import cloudpickle
 
 from kfipm.comparison.design.identity import fingerprint
 from kfipm.comparison.design.labels import printable
-from kfipm.comparison.design.options import OptionError, blaming, check_for_some_n
+from kfipm.comparison.design.options import blaming, check_for_some_n
 from kfipm.comparison.design.sweeps import expand_list, split_names
 from kfipm.comparison.storage.records import Conditions
-from kfipm.engine.driver.options import METHODS, Settings
-from kfipm.engine.methods.step_rules import STEP_RULES, STEPS_WITH_BOUNDS, as_step_rule
+from kfipm.engine.driver.options import Options
+from kfipm.engine.methods.protocols import Guarantee
+from kfipm.engine.methods.registry import METHODS, OPTIONS, as_method
+from kfipm.engine.methods.step_rules import STEP_RULES, as_step_rule
 from kfipm.errors import InputError
 from kfipm.formulas.expressions import names_in, value_at
 
@@ -30,43 +32,48 @@ class Variant:
     is_covered_by_theory: bool = False
 
 
-class _Step(NamedTuple):
+class _Choice(NamedTuple):
+    """One value on an axis: what `solve` gets, what reports show, and what keys its runs."""
+
     given: Any
-    name: str
-    identity: str
-    is_covered_by_theory: bool
+    shown: Any
+    identity: Any
 
 
 def make_variants(axes: dict[str, list[Any]], conditions: Conditions) -> list[Variant]:
     names = ("tol", "eps", "presolve", "time_limit", "max_iterations")
     shared = {name: _checked(name, [getattr(conditions, name)])[0] for name in names}
-    methods = _checked("method", axes["method"])
-    thetas = [_plain(value) for value in _checked("theta", axes["theta"])]
-    taus = ["n" if value is None else _plain(value) for value in _checked("tau", axes["tau"])]
+    with blaming("method"):
+        methods = [_method(given) for given in _checked("method", axes["method"])]
+    choices = {
+        "theta": [_number(value) for value in _checked("theta", axes["theta"])],
+        "tau": [_number("n" if value is None else value) for value in _checked("tau", axes["tau"])],
+    }
     with blaming("step"):
-        steps = [_step(given) for given in _checked("step", axes["step"])]
+        choices["step"] = [_step_rule(given) for given in _checked("step", axes["step"])]
 
     variants: dict[tuple[Any, ...], Variant] = {}
-    for method, step, theta, tau in product(methods, steps, thetas, taus):
-        options = shared | {"method": method}
-        if method == "algorithm1":
-            variant = Variant(
-                identity=(method, step.identity, theta, tau),
-                method=method,
-                options=cloudpickle.dumps(
-                    options | {"step": step.given, "theta": theta, "tau": tau}
-                ),
-                step=step.name,
-                theta=theta,
-                tau=tau,
-                is_covered_by_theory=step.is_covered_by_theory,
-            )
-        elif conditions.start == "given":
-            raise OptionError(f"the start 'given' is for algorithm1; {method} has its own", "start")
-        else:
-            variant = Variant(identity=(method,), method=method, options=cloudpickle.dumps(options))
-        variants.setdefault((variant.identity, variant.step), variant)
+    for method in methods:
+        if conditions.start == "given":
+            with blaming("start"):
+                method.given.require_centred_start("the start 'given'")
+        used = [name for name in OPTIONS if name in method.given.uses]
+        for values in product(*(choices[name] for name in used)):
+            variant = _variant(method, dict(zip(used, values, strict=True)), shared)
+            variants.setdefault((variant.identity, variant.method, variant.step), variant)
     return list(variants.values())
+
+
+def _variant(method: _Choice, used: dict[str, _Choice], shared: dict[str, Any]) -> Variant:
+    options = shared | {"method": method.given} | {name: one.given for name, one in used.items()}
+    rule, _ = as_step_rule(Options(**options).step)
+    return Variant(
+        identity=(method.identity, *(one.identity for one in used.values())),
+        method=method.shown,
+        options=cloudpickle.dumps(options),
+        is_covered_by_theory=method.given.guarantee_with(rule) >= Guarantee.ITERATIONS,
+        **{name: one.shown for name, one in used.items()},
+    )
 
 
 def _checked(option: str, given: list[Any]) -> list[Any]:
@@ -77,9 +84,9 @@ def _checked(option: str, given: list[Any]) -> list[Any]:
             parts: list[Any] = _written_out(item) if isinstance(item, str) else [item]
             for value in parts:
                 try:
-                    settings = Settings(**{option: value})
-                    check_for_some_n(settings.theta_at)
-                    check_for_some_n(settings.tau_at)
+                    options = Options(**{option: value})
+                    check_for_some_n(options.theta_at)
+                    check_for_some_n(options.tau_at)
                 except InputError as error:
                     if isinstance(item, str) and item.startswith("0,") and value == "0":
                         raise InputError(f"{error}; write {item} with a decimal point") from None
@@ -89,21 +96,31 @@ def _checked(option: str, given: list[Any]) -> list[Any]:
 
 
 def _written_out(text: str) -> list[str]:
-    parts = split_names(text, [*METHODS, *STEP_RULES])
+    parts = split_names(text, [*METHODS.names(), *STEP_RULES])
     return [value for part in parts for value in expand_list(part)]
 
 
-def _plain(value: float | str) -> float | str:
+def _number(value: float | str) -> _Choice:
     """One spelling for each value, so that "0.50" and 0.5 name the same runs."""
-    return " ".join(str(value).split()) if names_in(value) else value_at(value, 1)
+    plain = " ".join(str(value).split()) if names_in(value) else value_at(value, 1)
+    return _Choice(plain, plain, plain)
 
 
-def _step(given: Any) -> _Step:
+def _method(given: Any) -> _Choice:
+    method = as_method(given)
+    identity = _identity(method.given, f"the method {method.name}")
+    return _Choice(method, printable(method.name), identity)
+
+
+def _step_rule(given: Any) -> _Choice:
     rule, name = as_step_rule(given)
-    if isinstance(given, str):
-        return _Step(given, name, repr(rule), name in STEPS_WITH_BOUNDS)
+    identity = repr(rule) if isinstance(given, str) else _identity(given, f"the step rule {name}")
+    return _Choice(given, printable(name), identity)
+
+
+def _identity(thing: object, description: str) -> str:
     try:
-        cloudpickle.dumps(given)
-        return _Step(given, printable(name), fingerprint(given), False)
+        cloudpickle.dumps(thing)
+        return fingerprint(thing)
     except Exception as error:  # Pickling runs the user's code.
-        raise InputError(f"the step rule {name} cannot be sent to a worker: {error}") from None
+        raise InputError(f"{description} cannot be sent to a worker: {error}") from None

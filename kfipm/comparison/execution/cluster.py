@@ -13,8 +13,9 @@ from typing import Any
 import attrs
 
 from kfipm._version import __version__
+from kfipm.comparison.design.entries import Parcel
 from kfipm.comparison.execution.local import Batch
-from kfipm.comparison.execution.supervisor import Parcel, Reply, Supervisor, Task
+from kfipm.comparison.execution.supervisor import Reply, Supervisor, Task
 from kfipm.errors import InputError, InputWarning
 
 _CONNECT_SECONDS = 15

@@ -7,16 +7,17 @@ from typing import Any
 
 import attrs
 
+from kfipm.comparison.design.entries import Entry
 from kfipm.comparison.design.experiment import Experiment
 from kfipm.comparison.design.labels import printable
-from kfipm.comparison.execution import runs
-from kfipm.comparison.execution.entries import Entry
+from kfipm.comparison.execution import kernel_runs, runs
 from kfipm.comparison.execution.local import Executor
 from kfipm.comparison.execution.progress import showing_progress
 from kfipm.comparison.execution.supervisor import Reply, Task
 from kfipm.comparison.scoring.scores import Scores, score
 from kfipm.comparison.storage.records import Bound, Record, RunKey
 from kfipm.comparison.storage.store import Store
+from kfipm.errors import InputError
 
 # A run has hung if it outlasts its time limit by this share, and these seconds.
 _GRACE_SHARE = 0.25
@@ -66,11 +67,11 @@ def _fill_caches(
     entries = [entry for entry in entries if entry.kernel]
     if not entries:
         return
-    calls = [_call(runs.prepare_method, max(entries, key=lambda entry: entry.is_formula))]
+    calls = [_call(kernel_runs.prepare_method, max(entries, key=lambda entry: entry.is_formula))]
     if experiment.design.conditions.presolve:
-        calls.append(_call(runs.prepare_presolve))
+        calls.append(_call(kernel_runs.prepare_presolve))
     formulas = {entry.kernel: entry for entry in entries if entry.is_formula}
-    calls += [_call(runs.prepare_kernel, entry) for entry in formulas.values()]
+    calls += [_call(kernel_runs.prepare_kernel, entry) for entry in formulas.values()]
     tasks = [Task(call=call, seconds=_deadline(experiment)) for call in calls]
     with showing_progress("preparing", len(tasks), shown=progress) as advance:
         for batch in executor.run(tasks):
@@ -97,7 +98,7 @@ def _with_bounds(
         if entry.is_covered_by_theory:
             keys.append(key)
             tasks.append(
-                Task(call=_call(runs.derive_bound, entry, record), seconds=_ANALYSIS_SECONDS)
+                Task(call=_call(kernel_runs.derive_bound, entry, record), seconds=_ANALYSIS_SECONDS)
             )
         else:
             bounds[key] = Bound(reason="the theory does not cover this method or step rule")
@@ -136,6 +137,11 @@ def _call(function: Callable[..., Any], *arguments: Any) -> bytes:
 
 
 def _record(reply: Reply) -> Record:
+    if reply.kind == "done" and reply.content is None:
+        raise InputError(
+            "a worker's kfipm has other source code than this process loaded; start Python again, "
+            "and on a cluster install the same kfipm everywhere. Finished runs are stored"
+        )
     if reply.kind == "done":
         return reply.content
     return Record(status=reply.kind, message=printable(str(reply.content)[:_LONGEST_MESSAGE]))

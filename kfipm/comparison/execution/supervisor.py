@@ -18,6 +18,7 @@ from typing import Any
 
 import attrs
 
+from kfipm.comparison.design.entries import Parcel
 from kfipm.errors import InputError
 
 # Starting an interpreter, or compiling, is taken for a hang only after this long.
@@ -35,14 +36,6 @@ _ONE_THREAD = dict.fromkeys(
     ),
     "1",
 )
-
-
-@attrs.frozen(eq=False)
-class Parcel:
-    """A pickled problem. A worker receives it once for all the tasks in a row that name it."""
-
-    key: str
-    content: bytes
 
 
 @attrs.frozen(eq=False, kw_only=True)

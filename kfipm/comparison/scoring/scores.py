@@ -16,7 +16,27 @@ from kfipm.errors import InputError, unknown
 
 @attrs.frozen(kw_only=True)
 class Standing:
-    """A line of the ranking. `ratio` and what follows it compare Newton steps with `versus`."""
+    """A line of the ranking. docs/reports.md defines the statistics.
+
+    Attributes
+    ----------
+    rank : int
+        By `steps`, from 1. Ties share a rank.
+    contender : str
+        Its label.
+    solved, wins : int
+        The problems that it solved, and those that none solved in fewer steps.
+    steps, seconds : float
+        Shifted geometric means, with a charge for each failure.
+    ratio : float
+        Its Newton steps over those of `versus`.
+    interval : (float, float) or None
+        A confidence interval for `ratio`, if there are enough problems.
+    p_value : float or None
+        Of the paired test that the two take equally many steps.
+    significant : bool
+        Whether that test rejects.
+    """
 
     rank: int
     contender: str

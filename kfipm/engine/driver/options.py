@@ -8,16 +8,15 @@ from typing import Any
 import attrs
 import numpy as np
 
+from kfipm.engine.methods.registry import KnownMethod, as_method
 from kfipm.engine.methods.step_rules import as_step_rule
-from kfipm.errors import InputError, unknown
+from kfipm.errors import InputError
 from kfipm.formulas.expressions import names_in, value_at
-
-METHODS = ("algorithm1", "predictor-corrector")
 
 
 @attrs.frozen(kw_only=True)
-class Settings:
-    method: str = "algorithm1"
+class Options:
+    method: KnownMethod = attrs.field(default=as_method("algorithm1"), converter=as_method)
     step: Any = "line-search"
     theta: float | str = 0.9
     tau: float | str | None = None
@@ -29,8 +28,6 @@ class Settings:
     callback: Callable[..., Any] | None = None
 
     def __attrs_post_init__(self) -> None:
-        if not isinstance(self.method, str) or self.method not in METHODS:
-            raise unknown("method", self.method, METHODS)
         as_step_rule(self.step)
         # An expression in n can be checked only when n is known.
         if not _uses_n("theta", self.theta):

@@ -1,4 +1,4 @@
-"""Reaching a verdict on the embedding: a first run, and others if it fails or finds a ray."""
+"""Reaching a verdict on the embedding: a first run, and restarts if it fails or finds a ray."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,71 +6,72 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from kfipm.engine.driver.result import VERDICTS
 from kfipm.engine.driver.runner import Runner
 from kfipm.engine.iterates.linear.embedding import Embedding, embed
 from kfipm.engine.termination.accuracy import crossed_bounds, measure
-from kfipm.engine.termination.stopping import Outcome, checked_solution
+from kfipm.engine.termination.outcome import VERDICTS, Outcome, checked_solution
 from kfipm.engine.transforms.far_bounds import without_far_bounds
 from kfipm.engine.transforms.model import Model, as_model, sense_sign
-from kfipm.engine.transforms.presolve.reduce import Reduction, presolve
+from kfipm.engine.transforms.presolve.reduce import Presolved, presolve
 
 
-class _Way(NamedTuple):
-    """A model to solve, the presolve that gave it, and whether to scale it geometrically."""
+class _Version(NamedTuple):
+    """A version of the model, the presolve that gave it, and whether to scale it geometrically."""
 
     model: Model
-    reduction: Reduction | None = None
+    presolved: Presolved | None = None
     geometric: bool = True
 
 
-class Attempts:
+class Restarts:
     def __init__(self, runner: Runner) -> None:
-        self._runner, self._problem, self._tol = runner, runner.problem, runner.settings.tol
+        self._runner, self._problem, self._tol = runner, runner.problem, runner.options.tol
         self._model = as_model(runner.problem)
 
     def outcome(self) -> Outcome:
         if conflict := crossed_bounds(self._problem):
             return Outcome("infeasible", conflict, certificate=np.zeros(self._problem.A.shape[0]))
-        ways = self._ways()
-        outcome = self._attempt(next(ways))
+        versions = self._versions()
+        outcome = self._run(next(versions))
         while outcome.status == "numerical_error" and self._got_near_the_end():
-            if (way := next(ways, None)) is None:
+            if (version := next(versions, None)) is None:
                 return self._unless_infeasible(outcome)
             self._runner.rescues.restarts += 1
-            outcome = _better(outcome, self._attempt(way))
+            outcome = _better(outcome, self._run(version))
         return outcome
 
-    def _ways(self) -> Iterator[_Way]:
+    def _versions(self) -> Iterator[_Version]:
         """What to solve in the model's place, in the order of trying."""
         model = self._model
-        if self._runner.settings.presolve:
-            reduction = presolve(model)
-            # Algorithm 1 is run to be watched: where presolve leaves nothing, leave it its work.
-            if self._runner.is_algorithm1 and len(reduction.model.values) == 0:
-                yield _Way(model)
-            yield _Way(reduction.model, reduction)
+        if self._runner.options.presolve:
+            presolved = presolve(model)
+            # A method with a centred start is run to be watched: do not leave it without work.
+            if self._runner.options.method.centred_start and len(presolved.model.values) == 0:
+                yield _Version(model)
+            yield _Version(presolved.model, presolved)
         else:
-            yield _Way(model)
+            yield _Version(model)
         if (relaxed := without_far_bounds(model)) is not None:
-            yield _Way(relaxed)
-        yield _Way(model, geometric=False)
+            yield _Version(relaxed)
+        yield _Version(model, geometric=False)
 
     def _got_near_the_end(self) -> bool:
-        """An early failure of Algorithm 1 is the kernel's or the step rule's, and would recur."""
-        theta = self._runner.theta
-        return theta is None or (1 - theta) ** self._runner.monitor.outer <= 1e-6
+        """A failure soon after a centred start is the kernel's or the rule's, and would recur."""
+        runner = self._runner
+        return not runner.options.method.centred_start or runner.monitor.mu_fall <= 1e-6
 
-    def _attempt(self, way: _Way) -> Outcome:
-        if way.reduction and len(way.model.c) == len(way.model.row_lower) == 0:
-            return self._solved_by(way.reduction)
-        embedding = embed(way.model, geometric=way.geometric)
-        outcome = self._runner.on_embedding(self._problem, self._model, way.reduction, embedding)
+    def _run(self, version: _Version) -> Outcome:
+        if version.presolved and len(version.model.c) == len(version.model.row_lower) == 0:
+            return self._solved_by(version.presolved)
+        embedding = embed(version.model, geometric=version.geometric)
+        outcome = self._runner.on_embedding(
+            self._problem, self._model, version.presolved, embedding
+        )
         if outcome.status != "unbounded":
             return outcome
 
         # A ray shows only that the dual is infeasible. "Unbounded" needs a feasible point too.
-        search = self._seek_feasible_point(way.reduction, embedding)
+        search = self._seek_feasible_point(version.presolved, embedding)
         if search.status == "optimal":
             return attrs.evolve(outcome, x=search.x)
         if search.x is None or search.y is None:
@@ -79,8 +80,8 @@ class Attempts:
         accuracy = measure(self._problem, search.x, search.y)
         return attrs.evolve(search, message=message, accuracy=accuracy)
 
-    def _solved_by(self, reduction: Reduction) -> Outcome:
-        x, y = reduction.restore_solution(np.zeros(0), np.zeros(0))
+    def _solved_by(self, presolved: Presolved) -> Outcome:
+        x, y = presolved.restore_solution(np.zeros(0), np.zeros(0))
         outcome = checked_solution(self._problem, self._model, x, sense_sign(self._problem) * y)
         if outcome.error <= self._tol:
             return attrs.evolve(outcome, message=f"solved by presolve; {outcome.message}")
@@ -95,14 +96,14 @@ class Attempts:
         search = self._seek_feasible_point(None, embedding)
         return search if search.status == "infeasible" else failure
 
-    def _seek_feasible_point(self, reduction: Reduction | None, embedding: Embedding) -> Outcome:
+    def _seek_feasible_point(self, presolved: Presolved | None, embedding: Embedding) -> Outcome:
         problem = attrs.evolve(self._problem, c=np.zeros(len(self._problem.c)), constant=0.0)
         embedding = embedding.without_objective()
-        return self._runner.on_embedding(problem, as_model(problem), reduction, embedding)
+        return self._runner.on_embedding(problem, as_model(problem), presolved, embedding)
 
 
 def _better(first: Outcome, second: Outcome) -> Outcome:
-    """The second attempt's end, with the first's iterate if that was the more accurate."""
+    """The second run's end, with the first's iterate if that was the more accurate."""
     if second.status not in VERDICTS and first.error < second.error:
         return attrs.evolve(second, x=first.x, y=first.y, accuracy=first.accuracy)
     return second

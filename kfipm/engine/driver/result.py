@@ -1,30 +1,62 @@
 """What a solve returns, and what its callback sees."""
 
-from typing import Literal, TypeAlias
-
 import attrs
 
 from kfipm._support.arrays import Floats
 from kfipm.engine.driver.trace import Trace
-from kfipm.engine.iterates.linear.rescue import Rescues
+from kfipm.engine.iterates.rescues import Rescues
+from kfipm.engine.methods.protocols import Guarantee
 from kfipm.engine.termination.accuracy import Accuracy
+from kfipm.engine.termination.outcome import Status
 from kfipm.kernels.kernel import Kernel
-
-Status: TypeAlias = Literal[
-    "optimal",
-    "infeasible",
-    "unbounded",
-    "iteration_limit",
-    "time_limit",
-    "numerical_error",
-    "stopped",
-]
-VERDICTS = ("optimal", "infeasible", "unbounded")
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Result:
-    """The end of a run, in the user's own problem. docs/solving.md describes the fields."""
+    """What `solve` found, in the user's own problem.
+
+    Attributes
+    ----------
+    status : str
+        A checked verdict: "optimal", "infeasible" or "unbounded". Or why there is none:
+        "iteration_limit", "time_limit", "numerical_error" or "stopped".
+    message : str
+        The reason for the status, in words.
+    objective : float or None
+        cᵀx plus the constant. None if infeasible, and infinite if unbounded.
+    x, y, s : ndarray or None
+        The variables, the row duals, and s = c − Aᵀy. Without a verdict, the best iterate.
+    certificate : ndarray or None
+        A Farkas vector if infeasible, and an improving ray if unbounded.
+    accuracy : Accuracy or None
+        The relative `primal_residual`, `dual_residual` and `gap` of (x, y).
+    outer_iterations, inner_iterations, centering_iterations : int
+        The μ-updates, the Newton steps, and the steps that first centred a given start.
+    kernel : Kernel
+        The kernel that ran, with n filled in.
+    method, step : str
+        The names of the method and of the step rule. `step` is None if the method uses none.
+    n : int
+        The number of complementary pairs in the last run.
+    theta, tau, eps : float or None
+        θ, τ and ε as numbers, if the method uses them. On the embedding, `eps` is one at which
+        the paper's loop would make as many updates.
+    guarantee : Guarantee
+        Which of the derived bounds the method and the step rule promise.
+    rescues : Rescues
+        How often the linear algebra needed help, and how often the solve restarted.
+    seconds : float
+        The time taken, without compiling or reading.
+    trace : Trace
+        One row for each Newton step.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> result = kfipm.solve(kfipm.LinearProgram.standard([[1, 1]], [1], [1, 2]))
+    >>> result.status, round(result.objective, 6), result.x.round(6)
+    ('optimal', 1.0, array([1., 0.]))
+    """
 
     status: Status
     message: str
@@ -44,6 +76,7 @@ class Result:
     theta: float | None
     tau: float | None
     eps: float | None = attrs.field(repr=False)
+    guarantee: Guarantee = attrs.field(repr=False)
     rescues: Rescues = attrs.field(repr=False)
     seconds: float
     trace: Trace = attrs.field(repr=False)
@@ -51,7 +84,26 @@ class Result:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Progress:
-    """The state after a Newton step: a row of the trace, and a copy of the iterate."""
+    """The state after a Newton step: a row of the trace, and a copy of the iterate.
+
+    Attributes
+    ----------
+    iteration, outer, mu, psi_before, psi_after, sigma, alpha, gap, primal_residual, dual_residual
+        As in `Trace`, for this step.
+    objective : float
+        cᵀx plus the constant.
+    x, y, s : ndarray
+        The iterate, in the user's own problem.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> def enough(progress: kfipm.Progress) -> bool:
+    ...     return progress.iteration == 3
+    >>> result = kfipm.solve("planning:size=4", callback=enough)
+    >>> result.status, result.inner_iterations
+    ('stopped', 3)
+    """
 
     iteration: int
     outer: int

@@ -5,74 +5,88 @@ from typing import Any
 
 from kfipm._support.compiler.jit import running_seconds
 from kfipm.engine.driver.monitor import Monitor
-from kfipm.engine.driver.options import Settings
+from kfipm.engine.driver.options import Options
 from kfipm.engine.driver.result import Result
 from kfipm.engine.iterates.linear.embedding import Embedding
 from kfipm.engine.iterates.linear.given_start import iterate_from
-from kfipm.engine.iterates.linear.iterate import Iterate
-from kfipm.engine.iterates.linear.rescue import Rescues
-from kfipm.engine.iterates.proximity import proximity
-from kfipm.engine.methods.algorithm1 import algorithm1
-from kfipm.engine.methods.predictor_corrector import predictor_corrector
+from kfipm.engine.iterates.linear.iterate import LinearIterate
+from kfipm.engine.iterates.protocols import Iterate
+from kfipm.engine.iterates.rescues import Rescues
+from kfipm.engine.methods.algorithm1 import Algorithm1
+from kfipm.engine.methods.protocols import Guarantee, Settings
 from kfipm.engine.methods.step_rules import LineSearch, as_step_rule
 from kfipm.engine.termination.accuracy import reduced_costs
-from kfipm.engine.termination.embedding_stopping import EmbeddingJudge
-from kfipm.engine.termination.stopping import GivenStartJudge, Judge, Outcome
+from kfipm.engine.termination.embedding_stopping import EmbeddingStopping
+from kfipm.engine.termination.given_start_stopping import GivenStartStopping
+from kfipm.engine.termination.outcome import Outcome
+from kfipm.engine.termination.stopping import Stopping
 from kfipm.engine.transforms.model import Model, sense_sign
-from kfipm.engine.transforms.presolve.reduce import Reduction
+from kfipm.engine.transforms.presolve.reduce import Presolved
 from kfipm.kernels.formula import kernel_from_formula
 from kfipm.kernels.kernel import Kernel
 from kfipm.problems.linear_program import LinearProgram
 
-_CENTRED = 0.1
+# With ε = ∞, Algorithm 1 only centres its start.
+_CENTRING = Settings(LineSearch(), theta=0.5, tau=0.1, eps=math.inf)
 
 
 class Runner:
-    def __init__(self, problem: LinearProgram, kernel: Kernel, settings: Settings) -> None:
-        self.problem, self.settings, self._family = problem, settings, kernel
-        self.monitor, self.rescues = Monitor(problem, settings), Rescues()
-        self.is_algorithm1 = settings.method == "algorithm1"
-        self._rule, self._rule_name = as_step_rule(settings.step)
+    def __init__(self, problem: LinearProgram, kernel: Kernel, options: Options) -> None:
+        self.problem, self.options, self._family = problem, options, kernel
+        self.monitor, self.rescues = Monitor(problem, options), Rescues()
+        self._method = options.method
+        self._rule, self._rule_name = as_step_rule(options.step)
+        self._guarantee = self._method.guarantee_with(self._rule)
         # What the latest run used.
-        self.kernel, self.n = kernel, 0
-        self.theta: float | None = None
-        self.tau: float | None = None
-        self.eps: float | None = None
+        self._kernel, self._n = kernel, 0
+        self._theta: float | None = None
+        self._tau: float | None = None
+        self._eps: float | None = None
 
     def from_start(self, start: Any) -> Outcome:
-        iterate = iterate_from(self.problem, start, self.rescues)
-        self.eps = self.settings.eps or self.settings.tol
-        judge = GivenStartJudge(self.problem, iterate, self.settings.tol)
-        at_start = proximity(self._family.at(iterate.n).native, iterate.scaled(1.0))
-        if not math.isfinite(at_start.sigma):
-            # So far from the path that a steep ∇Ψ overflows. The logarithm brings it into range.
-            logarithm = kernel_from_formula("(t^2 - 1)/2 - log(t)")
-            centring = algorithm1(iterate, logarithm, LineSearch(), 0.5, _CENTRED, eps=math.inf)
-            if (outcome := self.monitor.follow(centring, judge, _CENTRED)).status != "optimal":
+        iterate = iterate_from(self.problem, start, self._family, self.rescues)
+        self._eps = self.options.eps or self.options.tol
+        if not math.isfinite(iterate.proximity(1.0).sigma):
+            outcome = self._centre_by_logarithm(iterate)
+            if outcome.status != "optimal":
                 return outcome
-        return self._run(iterate, judge, self.eps)
+        tau = self.options.tau_at(iterate.n) if "tau" in self._method.uses else iterate.n
+        stopping = GivenStartStopping(self.problem, iterate, self.options.tol, self._eps, tau)
+        return self._run(iterate, iterate.kernel, stopping, self._eps)
 
     def on_embedding(
         self,
         problem: LinearProgram,
         model: Model,
-        reduction: Reduction | None,
+        presolved: Presolved | None,
         embedding: Embedding,
     ) -> Outcome:
-        iterate = embedding.start(self.rescues, centred=self.is_algorithm1)
-        judge = EmbeddingJudge(problem, model, reduction, embedding, iterate, self.settings.tol)
-        outcome = self._run(iterate, judge, eps=0.0)
-        if self.theta is not None:  # An ε at which the paper's loop makes as many updates.
-            self.eps = self.n * (1 - self.theta) ** (self.monitor.outer - 0.5)
+        iterate = embedding.start(self._family, self.rescues, centred=self._method.centred_start)
+        tol = self.options.tol
+        stopping = EmbeddingStopping(problem, model, presolved, embedding, iterate, tol)
+        outcome = self._run(iterate, iterate.kernel, stopping, eps=0.0)
+        if self._theta is not None:  # An ε at which the paper's loop makes as many updates.
+            self._eps = self._n * (1 - self._theta) ** (self.monitor.outer - 0.5)
         return outcome
 
-    def _run(self, iterate: Iterate, judge: Judge, eps: float) -> Outcome:
-        self.kernel, self.n = self._family.at(iterate.n), iterate.n
-        if not self.is_algorithm1:
-            return self.monitor.follow(predictor_corrector(iterate, self.kernel), judge, -math.inf)
-        self.theta, self.tau = self.settings.theta_at(self.n), self.settings.tau_at(self.n)
-        steps = algorithm1(iterate, self.kernel, self._rule, self.theta, self.tau, eps)
-        return self.monitor.follow(steps, judge, self.tau)
+    def _centre_by_logarithm(self, iterate: LinearIterate) -> Outcome:
+        """Bring into range a start so far from the path that a steep kernel's ∇Ψ overflows."""
+        iterate.measure_by(kernel_from_formula("(t^2 - 1)/2 - log(t)"))
+        tol, tau = self.options.tol, _CENTRING.tau
+        stopping = GivenStartStopping(self.problem, iterate, tol, _CENTRING.eps, tau)
+        run = Algorithm1().steps(iterate, iterate.kernel, _CENTRING)
+        outcome = self.monitor.follow(run, stopping, tau)
+        iterate.measure_by(self._family)
+        return outcome
+
+    def _run(self, iterate: Iterate, kernel: Kernel, stopping: Stopping, eps: float) -> Outcome:
+        self._kernel, self._n, uses = kernel, iterate.n, self._method.uses
+        self._theta = self.options.theta_at(self._n) if "theta" in uses else None
+        self._tau = self.options.tau_at(self._n) if "tau" in uses else None
+        settings = Settings(self._rule, self._theta or math.nan, self._tau or math.nan, eps)
+        threshold = settings.tau if self._guarantee >= Guarantee.UPDATES else -math.inf
+        run = self._method.steps(iterate, kernel, settings)
+        return self.monitor.follow(run, stopping, threshold)
 
     def result(self, outcome: Outcome) -> Result:
         problem, monitor, x, y = self.problem, self.monitor, outcome.x, outcome.y
@@ -91,14 +105,15 @@ class Runner:
             outer_iterations=monitor.outer,
             inner_iterations=monitor.inner,
             centering_iterations=monitor.centring,
-            kernel=self.kernel,
-            method=self.settings.method,
-            step=self._rule_name if self.is_algorithm1 else None,
-            n=self.n,
-            theta=self.theta,
-            tau=self.tau,
-            eps=self.eps,
+            kernel=self._kernel,
+            method=self._method.name,
+            step=self._rule_name if "step" in self._method.uses else None,
+            n=self._n,
+            theta=self._theta,
+            tau=self._tau,
+            eps=self._eps,
+            guarantee=self._guarantee,
             rescues=self.rescues,
-            trace=monitor.recorder.finish(follows_theory=self.is_algorithm1),
+            trace=monitor.recorder.finish(has_updates="theta" in self._method.uses),
             seconds=running_seconds() - monitor.began,
         )

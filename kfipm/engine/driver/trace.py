@@ -16,7 +16,24 @@ _ROW = Struct(f"{_COLUMNS}d")
 
 @attrs.frozen(eq=False, repr=False)
 class Trace:
-    """Every `stride`-th step and the last. The extremes are exact over all steps but centring."""
+    """The Newton steps of a solve, as arrays with one entry for each.
+
+    Attributes
+    ----------
+    iteration, outer : ndarray
+        The step's number, from 1, and its outer iteration.
+    mu, psi_before, psi_after, sigma, alpha : ndarray
+        μ, Ψ before and after the step, σ before it, and its length.
+    gap, primal_residual, dual_residual : ndarray
+        After the step: the gap in the objective's units, and the norms of the scaled residuals.
+    stride : int
+        Past 100,000 steps, only every `stride`-th is kept, and the last.
+    max_psi_after_update, max_inner_iterations
+        The largest Ψ after a μ-update, and the most steps in one outer iteration.
+    min_decrease_ratio, min_default_decrease_ratio : float
+        The least fall in Ψ, over ασ² and over σ²/ψ″(ρ(2σ)). These four extremes are exact over
+        all steps but those of centring, however large the stride.
+    """
 
     iteration: Indices
     outer: Indices
@@ -31,8 +48,8 @@ class Trace:
     stride: int
     max_psi_after_update: float
     max_inner_iterations: int
-    min_decrease_ratio: float  # of the fall in Ψ to ασ²
-    min_default_decrease_ratio: float  # of the fall in Ψ to σ²/ψ″(ρ(2σ))
+    min_decrease_ratio: float
+    min_default_decrease_ratio: float
 
     def __len__(self) -> int:
         return len(self.iteration)
@@ -53,27 +70,32 @@ class Recorder:
     def update(self, update: Update) -> None:
         self._inner = 0
         if update.outer > 0:
-            self._max_psi = max(self._max_psi, update.psi_after)
+            self._max_psi = max(self._max_psi, update.after.psi)
 
-    def step(self, iteration: int, step: Step, errors: tuple[float, float, float]) -> None:
-        before, after, sigma, alpha = step.psi_before, step.psi_after, step.sigma, step.alpha
-        self._last = _ROW.pack(iteration, step.outer, step.mu, before, after, sigma, alpha, *errors)
+    def step(
+        self, iteration: int, outer: int, step: Step, errors: tuple[float, float, float]
+    ) -> None:
+        before, after, alpha = step.before, step.after, step.alpha
+        sigma, default_step = before.sigma, before.default_step
+        row = (iteration, outer, after.mu, before.psi, after.psi, sigma, alpha, *errors)
+        self._last = _ROW.pack(*row)
         if (iteration - 1) % self._stride == 0:
             self._rows += self._last
             if len(self._rows) > _ROW.size * MOST_ROWS:
                 self._rows = bytearray(self._table()[::2].tobytes())
                 self._stride *= 2
-        if step.outer > 0 and sigma > 0:
+        if outer > 0 and sigma > 0:
             self._inner += 1
             if self._inner > self._max_inner:
                 self._max_inner = self._inner
-            fall = (before - after) / sigma / sigma
+            fall = (before.psi - after.psi) / sigma / sigma
             if fall < self._least_ratio * alpha:
                 self._least_ratio = fall / alpha
-            if fall < self._least_default_ratio * step.default_step:
-                self._least_default_ratio = fall / step.default_step
+            if fall < self._least_default_ratio * default_step:
+                self._least_default_ratio = fall / default_step
 
-    def finish(self, *, follows_theory: bool) -> Trace:
+    def finish(self, *, has_updates: bool) -> Trace:
+        """The extremes mean something only for a method that lowers μ by the share θ."""
         if not self._rows.endswith(self._last):
             self._rows += self._last
         iteration, outer, mu, before, after, sigma, alpha, gap, primal, dual = (
@@ -83,10 +105,10 @@ class Recorder:
             *(iteration.astype(int), outer.astype(int), mu, before, after, sigma, alpha),
             *(gap, primal, dual),
             stride=self._stride,
-            max_psi_after_update=self._max_psi if follows_theory else math.nan,
-            max_inner_iterations=self._max_inner if follows_theory else 1,
-            min_decrease_ratio=self._least_ratio if follows_theory else math.nan,
-            min_default_decrease_ratio=self._least_default_ratio if follows_theory else math.nan,
+            max_psi_after_update=self._max_psi if has_updates else math.nan,
+            max_inner_iterations=self._max_inner if has_updates else 1,
+            min_decrease_ratio=self._least_ratio if has_updates else math.nan,
+            min_default_decrease_ratio=self._least_default_ratio if has_updates else math.nan,
         )
 
     def _table(self) -> Floats:

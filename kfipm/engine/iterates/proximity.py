@@ -7,24 +7,53 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.iterates.linear.point import dot, total
 from kfipm.kernels.compiled.inverses import rho
 from kfipm.kernels.compiled.native import D2PSI, DPSI, PSI, Native, evaluate, value
+from kfipm.linalg.vectors import dot, total
 
 
 @attrs.define(eq=False)
 class Proximity:
+    """How far a point is from the μ-centre. `Iterate.proximity` measures it.
+
+    Attributes
+    ----------
+    mu : float
+        The μ of that centre.
+    v : ndarray
+        The eigenvalues of the scaled point: √(xs/μ) for a linear program.
+    gradient : ndarray
+        ∇Ψ(v).
+    psi : float
+        Ψ(v).
+    sigma : float
+        σ(v) = ‖∇Ψ(v)‖/2.
+    default_step : float
+        1/ψ″(ρ(2σ)), or NaN if 2σ is beyond the range of ρ.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> def look(iterate, kernel, settings):
+    ...     now: kfipm.Proximity = iterate.proximity(0.25)
+    ...     print(now.v.min().round(9), now.v.max().round(9))
+    ...     yield kfipm.Update(1, now)
+    >>> _ = kfipm.solve("planning:size=4", method=look)
+    2.0 2.0
+    """
+
+    mu: float
     v: Floats
-    gradient: Floats  # ∇Ψ(v)
-    psi: float  # Ψ(v)
-    sigma: float  # ‖∇Ψ(v)‖/2
-    default_step: float  # 1/ψ″(ρ(2σ)), or NaN if 2σ is beyond the range of ρ
+    gradient: Floats
+    psi: float
+    sigma: float
+    default_step: float
 
 
-def proximity(kernel: Native, v: Floats) -> Proximity:
+def proximity(kernel: Native, mu: float, v: Floats) -> Proximity:
     gradient = np.empty(len(v))
     psi, sigma, default_step = _measure(kernel.address, kernel.parameters, v, gradient)
-    return Proximity(v, gradient, psi, sigma, default_step)
+    return Proximity(mu, v, gradient, psi, sigma, default_step)
 
 
 @jit_pass

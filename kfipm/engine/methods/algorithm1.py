@@ -1,34 +1,36 @@
-"""Algorithm 1 of Touil and Fathi-Hafshejani (2025), for any kernel, step rule and iterate."""
+"""Algorithm 1 of Touil and Fathi-Hafshejani (2025), for any kernel, step rule and cone."""
 
 from collections.abc import Iterator
 from itertools import count
 
-from kfipm.engine.iterates.linear.iterate import Iterate
-from kfipm.engine.iterates.linear.line import Line
-from kfipm.engine.iterates.proximity import proximity
-from kfipm.engine.methods.events import Breakdown, Step, Update
-from kfipm.engine.methods.step_rules import StepRule
+from kfipm.engine.iterates.protocols import Breakdown, Iterate
+from kfipm.engine.methods.events import Step, Update
+from kfipm.engine.methods.protocols import Guarantee, Settings
 from kfipm.kernels.kernel import Kernel
 
 
-def algorithm1(
-    iterate: Iterate, kernel: Kernel, rule: StepRule, theta: float, tau: float, eps: float
-) -> Iterator[Update | Step]:
-    """Move `iterate` until nμ < ε. Outer iteration 0 only centres a start that has Ψ > τ."""
-    mu = 1.0
-    for outer in count():
-        now = proximity(kernel.native, iterate.scaled(mu))
-        yield Update(outer, mu, now.psi)
+class Algorithm1:
+    name = "algorithm1"
+    guarantee = Guarantee.DECREASE
 
-        while not now.psi <= tau:
-            alpha_max = iterate.find_direction(mu, now.v, now.gradient)
-            alpha = rule.length(Line(kernel, mu, alpha_max, now, iterate.point, iterate.step))
-            if not 0 < alpha < alpha_max:
-                raise Breakdown(f"the step α = {alpha:.3g} is not in (0, {alpha_max:.3g})")
-            iterate.move(alpha, alpha)
-            before, now = now, proximity(kernel.native, iterate.scaled(mu))
-            yield Step(outer, mu, before.psi, now.psi, before.sigma, alpha, before.default_step)
+    def steps(
+        self, iterate: Iterate, kernel: Kernel, settings: Settings
+    ) -> Iterator[Update | Step]:
+        """Move `iterate` until nμ < ε. Outer iteration 0 only centres a start that has Ψ > τ."""
+        mu = 1.0
+        for outer in count():
+            now = iterate.proximity(mu)
+            yield Update(outer, now)
 
-        if iterate.n * mu < eps:
-            return
-        mu *= 1 - theta
+            while not now.psi <= settings.tau:
+                line = iterate.line(mu, now.gradient)
+                alpha = settings.step_rule.length(line)
+                if not 0 < alpha < line.alpha_max:
+                    raise Breakdown(f"the step α = {alpha:.3g} is not in (0, {line.alpha_max:.3g})")
+                iterate.move(alpha, alpha)
+                before, now = now, iterate.proximity(mu)
+                yield Step(outer, alpha, before, now)
+
+            if iterate.n * mu < settings.eps:
+                return
+            mu *= 1 - settings.theta

@@ -1,29 +1,61 @@
-"""What a method reports as it runs."""
+"""What a method yields as it runs. Counts, limits, the trace and the verdict follow from these."""
 
 import attrs
+
+from kfipm.engine.iterates.proximity import Proximity
 
 
 @attrs.define
 class Update:
-    """A μ-update, and the Ψ that it gave. Outer iteration 0 is the start."""
+    """A method's report that it has set a new μ.
+
+    Parameters
+    ----------
+    outer : int
+        The number of μ-updates so far in this run. The start is outer iteration 0.
+    after : Proximity
+        `iterate.proximity(mu)` for the new μ.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> def idle(iterate, kernel, settings):
+    ...     yield kfipm.Update(1, iterate.proximity(0.5))
+    >>> result = kfipm.solve("planning:size=4", method=idle)
+    >>> result.status, result.outer_iterations
+    ('stopped', 1)
+    """
 
     outer: int
-    mu: float
-    psi_after: float
+    after: Proximity
 
 
 @attrs.define
 class Step:
-    """A Newton step. `default_step` is 1/ψ″(ρ(2σ)), or NaN where that is not defined."""
+    """A method's report that it has moved the iterate. It becomes one row of the trace.
+
+    Parameters
+    ----------
+    outer : int
+        The outer iteration. Steps in outer iteration 0 are counted as centring.
+    alpha : float
+        The length of the step.
+    before, after : Proximity
+        `iterate.proximity(mu)` before and after the move.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> def affine(iterate, kernel, settings):
+    ...     before = iterate.proximity(1.0)
+    ...     iterate.line(1.0, before.v)
+    ...     iterate.move(0.01, 0.01)
+    ...     yield kfipm.Step(1, 0.01, before, iterate.proximity(1.0))
+    >>> kfipm.solve("planning:size=4", method=affine).trace.alpha
+    array([0.01])
+    """
 
     outer: int
-    mu: float
-    psi_before: float
-    psi_after: float
-    sigma: float
     alpha: float
-    default_step: float
-
-
-class Breakdown(ArithmeticError):
-    """The method cannot go on. The message says why."""
+    before: Proximity
+    after: Proximity

@@ -12,18 +12,13 @@ import math
 from collections.abc import Iterator
 from itertools import count
 
-import attrs
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm._support.compiler.bundles import Bundle
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.iterates.linear.iterate import Iterate
-from kfipm.engine.iterates.linear.newton import Newton, find_direction
-from kfipm.engine.iterates.linear.point import Point, copy_point, copy_vector, total
-from kfipm.engine.iterates.linear.separate_steps import damped_steps, gap_after, longest_steps
-from kfipm.engine.iterates.proximity import Proximity, proximity
-from kfipm.engine.methods.events import Breakdown, Step, Update
+from kfipm.engine.iterates.protocols import Breakdown, Iterate
+from kfipm.engine.methods.events import Step, Update
+from kfipm.engine.methods.protocols import Settings
 from kfipm.kernels.kernel import Kernel
 
 # A steep barrier may ask a product to grow by at most this many μ.
@@ -34,123 +29,70 @@ _SPREAD = 10.0
 _LONG_ENOUGH = 0.9
 
 
-@attrs.frozen(slots=False, eq=False)
-class _Work(Bundle):
-    """The best direction so far and a trial one, each with its right-hand side."""
+class PredictorCorrector:
+    name = "predictor-corrector"
+    uses = ()
+    centred_start = False
 
-    direction: Point
-    r: Floats
-    trial: Point
-    trial_r: Floats
+    def steps(
+        self, iterate: Iterate, kernel: Kernel, settings: Settings
+    ) -> Iterator[Update | Step]:
+        normalisation = 2 / kernel.d2psi(1.0)
+        # More correctors, where a factorisation costs as much as many solves.
+        correctors = min(4, 1 + int(math.log2(max(1.0, iterate.solves_per_factorisation / 2))))
+        change = np.empty(iterate.n)
+        now = iterate.proximity(iterate.gap / iterate.n)
+        yield Update(0, now)
 
+        for iteration in count(1):
+            shrinkage = iterate.predict() / iterate.gap
+            gamma = min(max(shrinkage * shrinkage * shrinkage, _LEAST_GAMMA), _MOST_GAMMA)
+            _blend(iterate.products(), now.v, now.gradient, now.mu, normalisation, gamma, change)
+            primal, dual = iterate.correct(change, 1 - gamma)
 
-def predictor_corrector(iterate: Iterate, kernel: Kernel) -> Iterator[Update | Step]:
-    n, newton = iterate.n, iterate.newton
-    work = _Work(iterate.step, np.empty(n), iterate.new_direction(), np.empty(n))
-    normalisation = 2 / kernel.d2psi(1.0)
-    correctors = _affordable_correctors(iterate)
-    now = _centrality(iterate, kernel)
-    yield Update(0, iterate.mu, now.psi)
+            for _ in range(correctors):
+                if min(primal, dual) >= _LONG_ENOUGH:
+                    break
+                _towards(gamma * now.mu, iterate.products(*_longer(primal, dual)), change)
+                shortest = 1.01 * (primal + dual)
+                primal, dual = iterate.recentre(change)
+                if not primal + dual >= shortest:
+                    break
+                iterate.accept()
 
-    for iteration in count(1):
-        iterate.factor()
-        share = _find(newton, work, iterate.gap, now.v, now.gradient, normalisation, correctors)
-        iterate.make_accurate(work.r, share)
-        primal, dual = damped_steps(iterate.point, work.direction)
-        if not (primal > 0 and dual > 0):
-            raise Breakdown("the predictor-corrector found no step")
-        iterate.move(primal, dual)
-        before, now = now, _centrality(iterate, kernel)
-        alpha = min(primal, dual)
-        yield Step(iteration, iterate.mu, before.psi, now.psi, before.sigma, alpha, math.nan)
-
-
-@jit_pass
-def _find(
-    newton: Newton,
-    work: _Work,
-    gap: float,
-    v: Floats,
-    gradient: Floats,
-    normalisation: float,
-    correctors: int,
-) -> float:
-    """Fill in `work.direction` and `work.r`. Returns the share of the residuals that it removes."""
-    point, direction, r, mu = newton.point, work.direction, work.r, gap / len(v)
-    _affine_side(point, r)
-    find_direction(newton, 1.0, newton.residuals, r, gap, direction)
-    primal, dual = longest_steps(point, direction)
-    gamma = (gap_after(point, direction, primal, dual) / gap) ** 3
-    gamma = min(max(gamma, _LEAST_GAMMA), _MOST_GAMMA)
-
-    _corrected_side(point, direction, v, gradient, mu, normalisation, gamma, r)
-    find_direction(newton, 1 - gamma, newton.residuals, r, gap, direction)
-    primal, dual = longest_steps(point, direction)
-
-    for _ in range(correctors):
-        if min(primal, dual) >= _LONG_ENOUGH:
-            break
-        _gondzio_side(point, direction, primal, dual, gamma * mu, r, work.trial_r)
-        find_direction(newton, 1 - gamma, newton.residuals, work.trial_r, gap, work.trial)
-        shortest = 1.01 * (primal + dual)
-        primal, dual = longest_steps(point, work.trial)
-        if not primal + dual >= shortest:
-            break
-        copy_point(direction, work.trial)
-        copy_vector(r, work.trial_r)
-    return 1 - gamma
-
-
-def _centrality(iterate: Iterate, kernel: Kernel) -> Proximity:
-    return proximity(kernel.native, iterate.scaled(iterate.mu))
-
-
-def _affordable_correctors(iterate: Iterate) -> int:
-    """More, where a factorisation costs as much as many solves."""
-    return min(4, 1 + int(math.log2(max(1.0, iterate.newton.system.solves_per_factorisation / 2))))
+            primal, dual = iterate.damped_steps()
+            if not (primal > 0 and dual > 0):
+                raise Breakdown("the predictor-corrector found no step")
+            iterate.move(primal, dual)
+            before, now = now, iterate.proximity(iterate.gap / iterate.n)
+            yield Step(iteration, min(primal, dual), before, now)
 
 
 @jit_pass
-def _affine_side(point: Point, r: Floats) -> None:
-    for k in range(len(r)):
-        r[k] = -point.p[k] * point.z[k]
-
-
-@jit_pass
-def _corrected_side(
-    point: Point,
-    affine: Point,
+def _blend(
+    products: Floats,
     v: Floats,
     gradient: Floats,
     mu: float,
     normalisation: float,
     gamma: float,
-    r: Floats,
+    change: Floats,
 ) -> None:
-    for k in range(len(r)):
+    """The first two terms of r."""
+    for k in range(len(change)):
         centring = mu * min(-normalisation * v[k] * gradient[k], _STRONGEST_PULL)
-        product = point.p[k] * point.z[k]
-        r[k] = (
-            -(1 - gamma) * product + gamma * max(centring, -2 * product) - affine.p[k] * affine.z[k]
-        )
+        change[k] = -(1 - gamma) * products[k] + gamma * max(centring, -2 * products[k])
 
 
 @jit_pass
-def _gondzio_side(
-    point: Point,
-    direction: Point,
-    primal: float,
-    dual: float,
-    target: float,
-    r: Floats,
-    out: Floats,
-) -> None:
-    """Add to r what brings the outlying products of a longer step near to `target`."""
-    primal, dual = min(1.0, 1.5 * primal + 0.1), min(1.0, 1.5 * dual + 0.1)
+def _longer(primal: float, dual: float) -> tuple[float, float]:
+    """The steps that a corrector aims for."""
+    return min(1.0, 1.5 * primal + 0.1), min(1.0, 1.5 * dual + 0.1)
+
+
+@jit_pass
+def _towards(target: float, products: Floats, change: Floats) -> None:
+    """What brings the outlying products near to `target`."""
     low, high = target / _SPREAD, target * _SPREAD
-    for k in range(len(r)):
-        product = (point.p[k] + primal * direction.p[k]) * (point.z[k] + dual * direction.z[k])
-        out[k] = max(min(max(product, low), high) - product, -high)
-    mean = total(out) / len(r)  # Taken out, so that gap and residuals still fall together.
-    for k in range(len(r)):
-        out[k] += r[k] - mean
+    for k in range(len(change)):
+        change[k] = max(min(max(products[k], low), high) - products[k], -high)

@@ -1,30 +1,28 @@
-"""How far Algorithm 1 moves along a Newton direction."""
+"""How far a method moves along a Newton direction."""
 
 import math
 from collections.abc import Callable
 from numbers import Real
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, TypeAlias
 
 import attrs
 
-from kfipm.engine.iterates.linear.line import Line
-from kfipm.engine.methods.events import Breakdown
+from kfipm.engine.iterates.protocols import Breakdown, Line
+from kfipm.engine.methods.protocols import Guarantee, StepRule
 from kfipm.errors import InputError, unknown
 from kfipm.kernels.compiled.inverses import rho
+
+StepRuleSource: TypeAlias = str | StepRule | Callable[[Line], float]
 
 _TO_BOUNDARY = 0.95
 _MOST_HALVINGS = 200
 
 
-@runtime_checkable
-class StepRule(Protocol):
-    def length(self, line: Line) -> float:
-        """A step α with 0 < α < line.alpha_max."""
-
-
 @attrs.frozen
 class DefaultStep:
     """ᾱ = 1/ψ″(ρ(2σ))."""
+
+    guarantee = Guarantee.DECREASE
 
     def length(self, line: Line) -> float:
         return _defined(line.default_step, line)
@@ -33,6 +31,8 @@ class DefaultStep:
 @attrs.frozen
 class MaxTheoryStep:
     """α* = (ρ(σ) − ρ(2σ))/(2σ)."""
+
+    guarantee = Guarantee.DECREASE
 
     def length(self, line: Line) -> float:
         kernel, sigma = line.kernel.native, line.sigma
@@ -56,6 +56,8 @@ class BoundaryStep:
 @attrs.frozen
 class LineSearch:
     """The α in (0, α_max) that minimises Ψ."""
+
+    guarantee = Guarantee.ITERATIONS
 
     def length(self, line: Line) -> float:
         alpha = line.minimiser()
@@ -91,6 +93,7 @@ class UserStep:
 
     rule: Callable[[Line], Any]
     name: str
+    guarantee: object
 
     def length(self, line: Line) -> float:
         alpha = self.rule(line)
@@ -109,13 +112,17 @@ STEP_RULES: dict[str, type] = {
     "line-search": LineSearch,
     "scaled": ScaledStep,
 }
-# These lower Ψ by at least ασ².
-STEPS_OF_THE_THEORY = ("default", "max-theory")
-# These lower Ψ as much as the default step must, which is all that the iteration bounds need.
-STEPS_WITH_BOUNDS = (*STEPS_OF_THE_THEORY, "line-search")
 
 
-def as_step_rule(step: Any) -> tuple[StepRule, str]:
+def rule_guarantee(rule: StepRule) -> Guarantee:
+    """What the rule promises. The bounds on the updates hold whatever the steps are."""
+    promised = getattr(rule, "guarantee", None)
+    if isinstance(promised, Guarantee):
+        return max(promised, Guarantee.UPDATES)
+    return Guarantee.UPDATES
+
+
+def as_step_rule(step: StepRuleSource) -> tuple[StepRule, str]:
     """The rule and its name, for a name such as "scaled:M=5", an object or a function."""
     if isinstance(step, str):
         return _named_rule(step), step.strip().removesuffix(":").strip()
@@ -125,7 +132,7 @@ def as_step_rule(step: Any) -> tuple[StepRule, str]:
             f"step must be a rule's name, or an object with a method length(line), not {step!r}"
         )
     name = str(getattr(step, "name", None) or getattr(step, "__name__", type(step).__name__))
-    return UserStep(rule, name), name
+    return UserStep(rule, name, getattr(step, "guarantee", None)), name
 
 
 def _named_rule(text: str) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
 from kfipm.engine.transforms.model import Model, as_model, sense_sign
-from kfipm.linalg.sparse import INDEX, Sparse, line_dot
+from kfipm.linalg.sparse import INDEX, Sparse, sparse_dot
 from kfipm.problems.linear_program import LinearProgram
 
 # A sum is allowed this share of the size of its terms, times the tolerance, for its rounding.
@@ -24,7 +24,19 @@ _COST_RANGE = 1e-6
 
 @attrs.frozen
 class Accuracy:
-    """Relative errors of a primal-dual pair. docs/solving.md defines them."""
+    """Relative errors of a primal-dual pair, on the user's data. docs/solving.md has the formulas.
+
+    Attributes
+    ----------
+    primal_residual : float
+        The largest violation of a bound of a row or a column.
+    dual_residual : float
+        The largest multiplier whose sign no bound supports.
+    gap : float
+        The duality gap, summed so that no term cancels another.
+    worst : float
+        The largest of the three.
+    """
 
     primal_residual: float
     dual_residual: float
@@ -58,7 +70,7 @@ def reduced_costs(problem: LinearProgram, y: Floats) -> Floats:
 @jit_pass
 def _subtract_products(columns: Sparse, y: Floats, reduced: Floats) -> None:
     for j in range(len(reduced)):
-        reduced[j] -= line_dot(columns, j, y)
+        reduced[j] -= sparse_dot(columns, j, y)
 
 
 def crossed_bounds(problem: LinearProgram) -> str | None:
@@ -111,7 +123,7 @@ def _errors(
             activity[i] += a * x[j]
             terms[i] += abs(a * x[j])
             largest[i] = max(largest[i], abs(a))
-        outside, wrong, slackness = _judge(
+        outside, wrong, slackness = _violations(
             x[j], model.col_lower[j], model.col_upper[j], reduced_cost, 1.0
         )
         # A tiny cost may act over a long way, so it must be offset to a few of its own digits.
@@ -123,7 +135,7 @@ def _errors(
         rounding += (abs(model.c[j]) + size) * abs(x[j])
     for i in range(len(y)):
         unit = min(largest[i], 1.0) if largest[i] > 0 else 1.0
-        outside, wrong, slackness = _judge(
+        outside, wrong, slackness = _violations(
             activity[i],
             model.row_lower[i],
             model.row_upper[i],
@@ -141,7 +153,7 @@ def _errors(
 
 
 @jit_pass
-def _judge(
+def _violations(
     value: float, lower: float, upper: float, multiplier: float, unit: float
 ) -> tuple[float, float, float]:
     """A quantity's relative distance outside its bounds, the part of its multiplier that no bound

@@ -1,6 +1,6 @@
 """Vectors u whose entries, and whose products Mu, have prescribed signs.
 
-Both kinds of certificate are such vectors. An iterate is only near one, and is mended here.
+Both kinds of certificate are such vectors. An iterate is only near one, and is refined here.
 """
 
 from typing import Any, NamedTuple

@@ -2,9 +2,9 @@
 
 import math
 
-from kfipm.engine.iterates.linear.iterate import Iterate
+from kfipm.engine.iterates.linear.iterate import LinearIterate
 
-# In exact arithmetic the error or τ/κ falls with the gap. A run has stalled if neither does while
+# In exact arithmetic the error or τₑ/κₑ falls with the gap. A run has stalled if neither does while
 # the gap falls by this factor, or during this many directions that could not be made accurate.
 _GAP_FALL = 1e-9
 _MOST_INACCURATE = 20
@@ -12,16 +12,16 @@ _LEAST_RATIO = 1e-30
 
 
 class StallWatch:
-    def __init__(self, iterate: Iterate) -> None:
+    def __init__(self, iterate: LinearIterate) -> None:
         self._iterate = iterate
         self._error = self._ratio = math.inf
         self._gap, self._inaccurate = iterate.gap, 0
 
     def has_stalled(self, error: float, ratio: float) -> bool:
-        """`error` is that of the iterate as a solution, and `ratio` is τ/κ."""
+        """`error` is that of the iterate as a solution, and `ratio` is τₑ/κₑ."""
         iterate = self._iterate
         if error < 0.9 * self._error or _LEAST_RATIO < ratio < 0.5 * self._ratio:
             self._error, self._ratio = error, min(ratio, self._ratio)
-            self._gap, self._inaccurate = iterate.gap, iterate.inaccurate_directions
-        inaccurate = iterate.inaccurate_directions - self._inaccurate
+            self._gap, self._inaccurate = iterate.gap, iterate.ladder.failures
+        inaccurate = iterate.ladder.failures - self._inaccurate
         return iterate.gap < _GAP_FALL * self._gap or inaccurate > _MOST_INACCURATE

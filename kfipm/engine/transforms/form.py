@@ -1,4 +1,4 @@
-"""The form in which the methods see a problem, and the way back from it.
+"""The form in which an iterate holds a linear program, and how to restore its vectors.
 
     minimise cᵀx  subject to  Ax = b,  p_k = sign_k·x[owner_k] − bound_k ≥ 0.
 

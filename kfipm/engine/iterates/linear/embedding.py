@@ -7,13 +7,16 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.iterates.linear.iterate import Iterate
-from kfipm.engine.iterates.linear.point import Point, dot, zero_point
-from kfipm.engine.iterates.linear.rescue import Rescues, Units
+from kfipm.engine.iterates.linear.iterate import LinearIterate
+from kfipm.engine.iterates.linear.ladder import Units
+from kfipm.engine.iterates.linear.point import Point, zero_point
+from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.transforms.form import Form, Formulation, formulate
 from kfipm.engine.transforms.model import Model
 from kfipm.engine.transforms.scaling import equilibrate
+from kfipm.kernels.kernel import Kernel
 from kfipm.linalg import kkt
+from kfipm.linalg.vectors import dot
 
 # No pair starts with a product above this, however far away its bound is.
 _LARGEST_PRODUCT = 100.0
@@ -26,7 +29,7 @@ class Embedding:
     guess: Point
     objective_scale: float
 
-    def start(self, rescues: Rescues, *, centred: bool) -> Iterate:
+    def start(self, kernel: Kernel, rescues: Rescues, *, centred: bool) -> LinearIterate:
         """An iterate near the guess. A centred one has v = e at μ = 1."""
         form, guess = self.formulation.form, self.guess
         point = Point(guess.x.copy(), guess.y.copy(), np.maximum(abs(guess.p), 1.0), abs(guess.z))
@@ -35,7 +38,7 @@ class Embedding:
         else:
             np.minimum(np.maximum(point.z, 1.0), _LARGEST_PRODUCT / point.p, out=point.z)
         units = Units(np.ones(len(form.c)), np.ones(len(form.b)), 1.0, 1.0)
-        return Iterate(form, self.system, point, units, rescues)
+        return LinearIterate(form, self.system, point, kernel, units, rescues)
 
     def without_objective(self) -> "Embedding":
         """The embedding of the question whether there is any feasible point."""

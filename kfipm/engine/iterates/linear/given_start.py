@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.iterates.linear.iterate import Iterate
+from kfipm.engine.iterates.linear.iterate import LinearIterate
+from kfipm.engine.iterates.linear.ladder import Units
 from kfipm.engine.iterates.linear.point import Point
-from kfipm.engine.iterates.linear.rescue import Rescues, Units
+from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.transforms.form import formulate
 from kfipm.engine.transforms.model import as_model, sense_sign
 from kfipm.errors import InputError
+from kfipm.kernels.kernel import Kernel
 from kfipm.linalg import kkt
 from kfipm.problems.arrays import as_vector
 from kfipm.problems.linear_program import LinearProgram
@@ -24,7 +26,9 @@ _LIGHT = 1e-6
 _ROUNDING_ROOM = 300.0
 
 
-def iterate_from(problem: LinearProgram, start: Any, rescues: Rescues) -> Iterate:
+def iterate_from(
+    problem: LinearProgram, start: Any, kernel: Kernel, rescues: Rescues
+) -> LinearIterate:
     x, y, s = _checked(problem, start)
     sign = sense_sign(problem)
     form = formulate(as_model(problem), np.ones(len(y)), np.ones(len(x))).form
@@ -37,7 +41,7 @@ def iterate_from(problem: LinearProgram, start: Any, rescues: Rescues) -> Iterat
         dual=_ROUNDING_ROOM * float(np.linalg.norm(abs(problem.A.T) @ abs(y) + abs(s))),
     )
     point = Point(x, sign * y, x.copy(), sign * s)
-    return Iterate(form, kkt.analyse(form.columns, form.rows), point, units, rescues)
+    return LinearIterate(form, kkt.analyse(form.columns, form.rows), point, kernel, units, rescues)
 
 
 def _checked(problem: LinearProgram, start: Any) -> tuple[Floats, Floats, Floats]:

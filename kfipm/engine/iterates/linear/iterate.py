@@ -1,178 +1,208 @@
-"""The iterate that the methods move: it gives v and a Newton direction, and takes a step."""
+"""A point of a linear program or of its embedding, as the methods move it."""
 
 import math
-from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.cones import orthant
 from kfipm.engine.iterates.linear import newton as equations
-from kfipm.engine.iterates.linear.pivoted import pivoted_equations
+from kfipm.engine.iterates.linear.ladder import WEAKEST, Ladder, Units
+from kfipm.engine.iterates.linear.line import LinearLine
 from kfipm.engine.iterates.linear.point import (
     Point,
-    add_scaled,
     anchor_to_nearer_bound,
     copy_point,
-    dot,
     find_residuals,
     is_embedded,
-    largest_steps,
-    scaled_point,
-    total,
     zero_point,
 )
-from kfipm.engine.iterates.linear.rescue import LADDER, Rescues, Units, refine
-from kfipm.engine.methods.events import Breakdown
+from kfipm.engine.iterates.linear.separate_steps import damped_steps, longest_steps
+from kfipm.engine.iterates.protocols import Breakdown
+from kfipm.engine.iterates.proximity import Proximity, proximity
+from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.transforms.form import Form
+from kfipm.errors import InputError
+from kfipm.kernels.kernel import Kernel
 from kfipm.linalg import kkt
+from kfipm.linalg.vectors import add_scaled, dot, total
 
 # A direction may miss the equations by this share of the residuals, plus the rounding level.
-_MISFIT_SHARE = 0.02
+_ERROR_SHARE = 0.02
 _ROUNDING = 1e-14
-# A misfit that stays this many times too large calls for the next rung of the ladder.
-_UNUSABLE = 50.0
-_WORTH_PIVOTING = 5.0
-_FIRST_RUNG = tuple(LADDER[0])
 
 
-class Iterate:
-    """`point`, with its residuals and its Newton equations. A method's direction is `step`."""
+class LinearIterate:
+    """Implements `Iterate`. Its other attributes are for the tests that end a run."""
 
     def __init__(
-        self, form: Form, system: kkt.KktSystem, point: Point, units: Units, rescues: Rescues
+        self,
+        form: Form,
+        system: kkt.KktSystem,
+        point: Point,
+        kernel: Kernel,
+        units: Units,
+        rescues: Rescues,
     ) -> None:
-        self.form, self.point, self._units, self._rescues = form, point, units, rescues
-        self.n = len(point.p)
-        self._embedded = self.n > len(form.owner)
-        self.newton = equations.newton_at(form, system, point, units.columns, units.rows)
-        self.step = self.newton.step
-        self._v, self._r = np.empty(self.n), np.empty(self.n)
-        self._rung = self.inaccurate_directions = 0
+        self.form, self.point, self.n = form, point, len(point.p)
+        self.solves_per_factorisation = system.solves_per_factorisation
+        self._units, self._rescues = units, rescues
+        self._newton = equations.newton_at(form, system, point, units.columns, units.rows)
+        self.ladder = Ladder(self._newton, rescues)
+        # The direction has sΔx + xΔs = r, and removes `_share` of the residuals.
+        self._direction, self._share = self._newton.direction, 0.0
+        self._r, self._trial_r = np.zeros(self.n), np.zeros(self.n)
+        self.measure_by(kernel)
         self.move(0.0, 0.0)
 
-    @property
-    def mu(self) -> float:
-        return self.gap / self.n
-
-    def new_direction(self) -> Point:
-        return zero_point(self.form, self.n)
+    def measure_by(self, kernel: Kernel) -> None:
+        """Let Ψ be this kernel's from now on, with its n filled in."""
+        self.kernel = kernel.at(self.n)
+        self._native = self.kernel.native
+        self._latest: Proximity | None = None
 
     def scaled(self, mu: float) -> Floats:
-        """v = √(xs/μ), in a buffer that the next call reuses."""
-        scaled_point(self.point.p, self.point.z, mu, self._v)
-        return self._v
+        v = np.empty(self.n)
+        orthant.scaled(self.point.p, self.point.z, float(mu), v)
+        return v
 
-    def find_direction(self, mu: float, v: Floats, gradient: Floats) -> float:
-        """Set `step` so that sΔx + xΔs = −μv∇Ψ(v). Returns the α that reaches the boundary."""
-        found = _kernel_direction(self.newton, mu, v, gradient, self._r, self.gap)
-        share, replaced_pivots, primal, dual, alpha_max = found
-        if not math.isfinite(share):
+    def proximity(self, mu: float) -> Proximity:
+        self._latest = proximity(self._native, mu, self.scaled(mu))
+        return self._latest
+
+    def line(self, mu: float, gradient: Floats) -> LinearLine:
+        mu, now = float(mu), self._latest
+        if now is None or now.mu != mu:
+            now = self.proximity(mu)
+        if gradient is not now.gradient:
+            gradient = self._vector(gradient, "gradient")
+        found = _kernel_direction(self._newton, mu, now.v, gradient, self._r, self.gap)
+        self._share, replaced_pivots, primal_error, dual_error, alpha_max = found
+        if not math.isfinite(self._share):
+            if not orthant.is_interior(self.point):
+                raise Breakdown("a step has taken the point out of the cone")
             raise Breakdown("∇Ψ overflows: the point is too near the boundary for this kernel")
-        self._rung = 0
         self._rescues.replaced_pivots += replaced_pivots
-        if self._mend(self._r, share, primal, dual):
-            return min(largest_steps(self.point, self.step))
-        return alpha_max
+        if self._refine(primal_error, dual_error):
+            alpha_max = min(orthant.largest_steps(self.point, self._direction))
+        return LinearLine(self.kernel, mu, alpha_max, now, self.point, self._direction)
 
-    def factor(self, rung: int = 0) -> None:
-        """Prepare the Newton equations at the current point."""
-        self._rung = rung
-        self._rescues.replaced_pivots += equations.factor(self.newton, self.gap, *LADDER[rung])
-        if self._embedded:
-            equations.prepare_tau_direction(self.newton, self.gap)
+    def move(self, primal: float, dual: float) -> None:
+        state = _move(self._newton, float(primal), float(dual))
+        self.tau_e, self.kappa_e, self.gap, self.objective, self.primal_norm, self.dual_norm = state
+        self._latest = None
 
-    def make_accurate(self, r: Floats, share: float) -> None:
-        """Check that `step` has sΔx + xΔs = r and removes `share` of the residuals, or mend it."""
-        self._mend(r, share, *equations.misfit(self.newton, share, self.step))
+    def products(self, primal: float = 0.0, dual: float = 0.0) -> Floats:
+        if primal == dual == 0:
+            return self.point.p * self.point.z
+        products = np.empty(self.n)
+        orthant.products_after(self.point, self._direction, float(primal), float(dual), products)
+        return products
 
-    def _mend(self, r: Floats, share: float, primal_misfit: float, dual_misfit: float) -> bool:
-        """True if `step` had to be changed."""
-        newton, rounding = self.newton, _ROUNDING * self.tau
+    def predict(self) -> float:
+        self.ladder.factor(self.gap)
+        np.negative(self.products(), out=self._r)
+        self._share = 1.0
+        primal, dual = _solve(self._newton, 1.0, self._r, self.gap, self._direction)
+        return orthant.gap_after(self.point, self._direction, primal, dual)
+
+    def correct(self, change: Floats, share: float) -> tuple[float, float]:
+        orthant.second_order_side(self._vector(change, "change"), self._direction, self._r)
+        self._share = float(share)
+        return _solve(self._newton, self._share, self._r, self.gap, self._direction)
+
+    def recentre(self, change: Floats) -> tuple[float, float]:
+        orthant.recentred_side(self._vector(change, "change"), self._r, self._trial_r)
+        return _solve(self._newton, self._share, self._trial_r, self.gap, self._trial)
+
+    def accept(self) -> None:
+        copy_point(self._direction, self._trial)
+        self._r[:] = self._trial_r
+
+    def damped_steps(self) -> tuple[float, float]:
+        self._refine(*equations.direction_errors(self._newton, self._share, self._direction))
+        return damped_steps(self.form, self.point, self._direction)
+
+    @cached_property
+    def _trial(self) -> Point:
+        return zero_point(self.form, self.n)
+
+    def _refine(self, primal_error: float, dual_error: float) -> bool:
+        """Check the direction, which has these errors. True if it had to be changed."""
+        share, rounding = self._share, _ROUNDING * self.tau_e
         scale = 1.0 if -1 <= share <= 1 else abs(share)
         allowed = (
-            scale * (_MISFIT_SHARE * self.primal_norm + rounding * self._units.primal),
-            scale * (_MISFIT_SHARE * self.dual_norm + rounding * self._units.dual),
+            scale * (_ERROR_SHARE * self.primal_norm + rounding * self._units.primal),
+            scale * (_ERROR_SHARE * self.dual_norm + rounding * self._units.dual),
         )
-        if primal_misfit <= allowed[0] and dual_misfit <= allowed[1]:
+        if primal_error <= allowed[0] and dual_error <= allowed[1]:
             return False
-        error = refine(newton, equations.find_direction, share, self.step, allowed, self._rescues)
-        if error > _WORTH_PIVOTING and (pivoted := pivoted_equations(newton, self.gap)):
-            self._rescues.pivoted_factorisations += 1
-            error = self._try(pivoted.find_direction, r, share, allowed, error)
-        while error > _UNUSABLE and self._rung + 1 < len(LADDER):
-            self._rescues.regularisations += 1
-            self.factor(self._rung + 1)
-            error = self._try(equations.find_direction, r, share, allowed, error)
-        self.inaccurate_directions += error > _UNUSABLE
-        if error == math.inf:
-            raise Breakdown("the Newton equations have no finite solution")
+        self.ladder.climb(self._r, share, self.gap, allowed)
         return True
 
-    def _try(
-        self,
-        find_direction: Callable[..., None],
-        r: Floats,
-        share: float,
-        allowed: tuple[float, float],
-        error: float,
-    ) -> float:
-        """Replace `step`, which has this error, if another solver does better. Returns the less."""
-        newton, other = self.newton, self.new_direction()
-        find_direction(newton, share, newton.residuals, r, self.gap, other)
-        equations.misfit(newton, share, other)
-        other_error = refine(newton, find_direction, share, other, allowed, self._rescues)
-        if other_error < error:
-            copy_point(self.step, other)
-        return min(error, other_error)
-
-    def move(self, primal_step: float, dual_step: float) -> None:
-        state = _move(self.newton, primal_step, dual_step)
-        self.tau, self.kappa, self.gap, self.objective, self.primal_norm, self.dual_norm = state
+    def _vector(self, given: Floats, name: str) -> Floats:
+        """Compiled passes check no index, so a method's vector must have the right length."""
+        vector = np.ascontiguousarray(given, float)
+        if vector.shape != (self.n,):
+            raise InputError(f"{name} must have n = {self.n} entries, not the shape {vector.shape}")
+        return vector
 
 
 @jit_pass
 def _kernel_direction(
     newton: equations.Newton, mu: float, v: Floats, gradient: Floats, r: Floats, gap: float
 ) -> tuple[float, int, float, float, float]:
-    """Find `newton.step` on the ladder's first rung, in one call, as small problems need.
+    """Factor, solve sΔx + xΔs = −μv·gradient and check it, in one call, as small problems need.
 
-    Returns its share of the residuals, the pivots replaced, its two misfits, and its largest α.
+    Returns its share of the residuals, the pivots replaced, its two errors, and its largest α.
     """
     for k in range(len(r)):
         r[k] = -mu * v[k] * gradient[k]
     # Residuals that shrink with the gap keep Δx ⟂ Δs. A given start has only rounding to lose.
     share = -total(r) / gap
-    replaced_pivots = equations.factor(newton, gap, *_FIRST_RUNG)
+    replaced_pivots = equations.factor(newton, gap, *WEAKEST)
     if is_embedded(newton.form, newton.point):
         equations.prepare_tau_direction(newton, gap)
     elif math.isfinite(share):
         share = min(max(share, 0.0), 1.0)
-    equations.find_direction(newton, share, newton.residuals, r, gap, newton.step)
-    primal, dual = equations.misfit(newton, share, newton.step)
-    return share, replaced_pivots, primal, dual, min(largest_steps(newton.point, newton.step))
+    equations.find_direction(newton, share, newton.residuals, r, gap, newton.direction)
+    primal, dual = equations.direction_errors(newton, share, newton.direction)
+    alpha_max = min(orthant.largest_steps(newton.point, newton.direction))
+    return share, replaced_pivots, primal, dual, alpha_max
+
+
+@jit_pass
+def _solve(
+    newton: equations.Newton, share: float, r: Floats, gap: float, out: Point
+) -> tuple[float, float]:
+    """Find a direction with the latest factor. Returns its longest steps."""
+    equations.find_direction(newton, share, newton.residuals, r, gap, out)
+    return longest_steps(newton.form, newton.point, out)
 
 
 @jit_pass
 def _move(
     newton: equations.Newton, primal_step: float, dual_step: float
 ) -> tuple[float, float, float, float, float, float]:
-    form, point, direction, residuals = newton.form, newton.point, newton.step, newton.residuals
-    x, y, p, z = point.x, point.y, point.p, point.z
-    tau = dual_tau = 1.0
+    form, point, direction = newton.form, newton.point, newton.direction
+    x, y, p, z, residuals = point.x, point.y, point.p, point.z, newton.residuals
+    tau_e = dual_tau_e = 1.0
     if is_embedded(form, point):
-        tau, dual_tau = p[-1] + primal_step * direction.p[-1], p[-1] + dual_step * direction.p[-1]
+        tau_e = p[-1] + primal_step * direction.p[-1]
+        dual_tau_e = p[-1] + dual_step * direction.p[-1]
     add_scaled(x, primal_step, direction.x)
     add_scaled(p, primal_step, direction.p)
     add_scaled(y, dual_step, direction.y)
     add_scaled(z, dual_step, direction.z)
-    if primal_step != dual_step:  # Rescale the dual part to share the primal τ.
+    if primal_step != dual_step:  # Rescale the dual part to share the primal τₑ.
         for i in range(len(y)):
-            y[i] *= tau / dual_tau
+            y[i] *= tau_e / dual_tau_e
         for k in range(len(z)):
-            z[k] *= tau / dual_tau
-    anchor_to_nearer_bound(form, point, tau)
-    find_residuals(form, point, tau, residuals)
+            z[k] *= tau_e / dual_tau_e
+    anchor_to_nearer_bound(form, point, tau_e)
+    find_residuals(form, point, tau_e, residuals)
     primal = dot(residuals.primal, residuals.primal) + dot(residuals.bound, residuals.bound)
     dual = dot(residuals.dual, residuals.dual)
-    return tau, z[-1], dot(p, z), dot(form.c, x), math.sqrt(primal), math.sqrt(dual)
+    return tau_e, z[-1], dot(p, z), dot(form.c, x), math.sqrt(primal), math.sqrt(dual)

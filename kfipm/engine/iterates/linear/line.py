@@ -1,4 +1,4 @@
-"""Ψ along a Newton direction: what a step rule sees."""
+"""Ψ along a Newton direction of a linear program."""
 
 import math
 
@@ -6,11 +6,13 @@ import attrs
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm._support.compiler.jit import jit_pass, jit_simd
-from kfipm.engine.iterates.linear.point import Point, total
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.cones import orthant
+from kfipm.engine.iterates.linear.point import Point
 from kfipm.engine.iterates.proximity import Proximity
 from kfipm.kernels.compiled.native import D2PSI, DPSI, PSI, Native, evaluate
 from kfipm.kernels.kernel import Kernel
+from kfipm.linalg.vectors import total
 
 # A Newton step of the search this small, relative to the room on either side, ends it.
 _CONVERGED = 1e-3
@@ -20,12 +22,12 @@ _MOST_TRIALS = 120
 
 
 @attrs.define(eq=False)
-class Line:
-    """The points (x, s) + α(Δx, Δs). It is valid during the step rule's call only."""
+class LinearLine:
+    """Implements `Line`."""
 
     kernel: Kernel
     mu: float
-    alpha_max: float  # where a variable first reaches its bound; may be infinite
+    alpha_max: float
     _proximity: Proximity
     _point: Point
     _direction: Point
@@ -48,16 +50,13 @@ class Line:
 
     @property
     def dx(self) -> Floats:
-        """vΔx/x."""
         return self._proximity.v * self._direction.p / self._point.p
 
     @property
     def ds(self) -> Floats:
-        """vΔs/s."""
         return self._proximity.v * self._direction.z / self._point.z
 
     def psi_at(self, alpha: float) -> float:
-        """Ψ after a step of α: infinite at the boundary and beyond."""
         if alpha >= self.alpha_max:
             return math.inf
         work = np.empty((2, len(self._point.p)))
@@ -66,41 +65,18 @@ class Line:
         )
 
     def minimiser(self) -> float:
-        """A local minimiser of `psi_at`, or `alpha_max` if Ψ falls all the way there."""
         work = np.empty((3, len(self._point.p)))
         native = self.kernel.native
         return _minimiser(native, self._point, self._direction, self.mu, self.alpha_max, *work)
 
 
 @jit_pass
-def _scaled_after(point: Point, direction: Point, mu: float, alpha: float, v: Floats) -> None:
-    inverse = 1.0 / mu
-    for k in range(len(v)):
-        p, z = point.p[k] + alpha * direction.p[k], point.z[k] + alpha * direction.z[k]
-        v[k] = math.sqrt(p * z * inverse)
-
-
-@jit_pass
 def _psi_at(
     kernel: Native, point: Point, direction: Point, mu: float, alpha: float, v: Floats, psi: Floats
 ) -> float:
-    _scaled_after(point, direction, mu, alpha, v)
+    orthant.scaled_after(point, direction, mu, alpha, v)
     evaluate(kernel, int(PSI), v, psi)
     return total(psi)
-
-
-@jit_simd
-def _derivatives(
-    point: Point, direction: Point, mu: float, alpha: float, v: Floats, dpsi: Floats, d2psi: Floats
-) -> tuple[float, float]:
-    """dΨ/dα and d²Ψ/dα², from μv² = (p + αΔp)(z + αΔz)."""
-    slope = curvature = 0.0
-    for k in range(len(v)):
-        dp, dz, inverse = direction.p[k], direction.z[k], 1.0 / (mu * v[k])
-        dv = 0.5 * (dp * (point.z[k] + alpha * dz) + dz * (point.p[k] + alpha * dp)) * inverse
-        slope += dpsi[k] * dv
-        curvature += d2psi[k] * dv * dv + dpsi[k] * (dp * dz - mu * dv * dv) * inverse
-    return slope, curvature
 
 
 @jit_pass
@@ -118,10 +94,10 @@ def _minimiser(
     low, high = 0.0, alpha_max
     alpha, last_move = min(1.0, 0.9 * alpha_max), math.inf
     for _ in range(_MOST_TRIALS):
-        _scaled_after(point, direction, mu, alpha, v)
+        orthant.scaled_after(point, direction, mu, alpha, v)
         evaluate(kernel, int(DPSI), v, dpsi)
         evaluate(kernel, int(D2PSI), v, d2psi)
-        slope, curvature = _derivatives(point, direction, mu, alpha, v, dpsi, d2psi)
+        slope, curvature = orthant.barrier_derivatives(point, direction, mu, alpha, v, dpsi, d2psi)
         if slope < 0:
             low = alpha
         else:

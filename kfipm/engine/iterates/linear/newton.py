@@ -4,7 +4,7 @@ Write N(η, r) for the solution of the ordinary system
 
     AΔx = η·primal,   sign·Δx − Δp = η·bound,   AᵀΔy + Σ sign·Δz = η·dual,   zΔp + pΔz = r.
 
-On the embedding, with δ = Δτ/τ, the direction is N(η, r) + δ·(point + N(1, −2pz)). Since the
+On the embedding, with δ = Δτₑ/τₑ, the direction is N(η, r) + δ·(point + N(1, −2pz)). Since the
 embedding is skew-symmetric, its last equation is δ·gap + ⟨Δ − δ·point, residuals⟩ = Σr + η·gap.
 Neither holds b, c or a bound, so large data cannot cancel in them.
 """
@@ -21,18 +21,16 @@ from kfipm.engine.iterates.linear.point import (
     Point,
     Residuals,
     add_point,
-    add_scaled,
-    dot,
     dual_size,
     find_residuals,
     is_embedded,
     primal_size,
-    total,
     zero_point,
     zero_residuals,
 )
 from kfipm.engine.transforms.form import Form
 from kfipm.linalg import kkt
+from kfipm.linalg.vectors import add_scaled, dot, total
 
 # A free variable has no z/p. It gets this share of what a bound as far as zero would give.
 _FREE = 1e-2
@@ -46,10 +44,10 @@ class Newton(Bundle):
     system: kkt.KktSystem
     point: Point
     residuals: Residuals
-    step: Point  # the direction along which the point moves next
+    direction: Point  # the one along which the point moves next
     tau_direction: Point  # point + N(1, −2pz)
     tau_weight: Floats  # one number: the coefficient of δ in the last equation
-    misfit: Residuals
+    direction_residuals: Residuals  # what a direction leaves of these equations
     column_units: Floats
     row_units: Floats
     column_work: Floats
@@ -87,10 +85,10 @@ def factor(newton: Newton, gap: float, primal: float, dual: float, relative: flo
 def fill_diagonal(newton: Newton, free_gap: float, primal: float, dual: float) -> float:
     """D = Σ z/p, regularised, into `column_work`. Returns the regularisation for the rows."""
     form, point, scaling = newton.form, newton.point, newton.column_work
-    tau = 1.0
+    tau_e = 1.0
     if is_embedded(form, point):
         # Regularisation is meant for x and z of one size. A huge solution leaves one far smaller.
-        tau, balance = point.p[-1], dual_size(point) / primal_size(point)
+        tau_e, balance = point.p[-1], dual_size(point) / primal_size(point)
         primal, dual = primal * min(balance, 1.0), dual / max(balance, 1.0)
     for j in range(len(scaling)):
         scaling[j] = 0.0
@@ -98,7 +96,7 @@ def fill_diagonal(newton: Newton, free_gap: float, primal: float, dual: float) -
         scaling[form.owner[k]] += point.z[k] / point.p[k]
     for j in range(len(scaling)):
         if scaling[j] == 0.0:
-            scaling[j] = free_gap / len(point.p) / (tau * tau + point.x[j] ** 2)
+            scaling[j] = free_gap / len(point.p) / (tau_e * tau_e + point.x[j] ** 2)
         scaling[j] += primal * newton.column_units[j]
     return dual
 
@@ -143,12 +141,25 @@ def recover_pairs(
 
 @jit_pass
 def prepare_tau_direction(newton: Newton, gap: float) -> None:
-    point, out, r = newton.point, newton.tau_direction, newton.pair_work
+    r = newton.pair_work
+    tau_side(newton.point, r)
+    coupling = ordinary_direction(newton, 1.0, newton.residuals, r, newton.tau_direction)
+    finish_tau_direction(newton, gap, coupling)
+
+
+@jit_pass
+def tau_side(point: Point, r: Floats) -> None:
     for k in range(len(r)):
         r[k] = -2.0 * point.p[k] * point.z[k]
-    newton.tau_weight[0] = gap + ordinary_direction(newton, 1.0, newton.residuals, r, out)
-    out.p[-1], out.z[-1] = 0.0, -2.0 * point.z[-1]
-    add_point(out, 1.0, point)
+
+
+@jit_pass
+def finish_tau_direction(newton: Newton, gap: float, coupling: float) -> None:
+    """`tau_direction` holds N(1, −2pz), with this coupling to the residuals. Add the point."""
+    out = newton.tau_direction
+    newton.tau_weight[0] = gap + coupling
+    out.p[-1], out.z[-1] = 0.0, -2.0 * newton.point.z[-1]
+    add_point(out, 1.0, newton.point)
 
 
 @jit_pass
@@ -157,22 +168,28 @@ def find_direction(
 ) -> None:
     """Solve the equations. `gap` is the point's, or zero for a correction to a direction."""
     coupling = ordinary_direction(newton, share, residuals, r, out)
+    add_tau_part(newton, r, total(r) + share * gap, coupling, out)
+
+
+@jit_pass
+def add_tau_part(newton: Newton, r: Floats, last_side: float, coupling: float, out: Point) -> None:
+    """`out` holds N(η, r). On the embedding, add the part of δ. `last_side` is Σr + η·gap."""
     if is_embedded(newton.form, newton.point):
         out.p[-1], out.z[-1] = 0.0, r[-1] / newton.point.p[-1]
-        delta = (total(r) + share * gap - coupling) / newton.tau_weight[0]
+        delta = (last_side - coupling) / newton.tau_weight[0]
         add_point(out, delta, newton.tau_direction)
 
 
 @jit_pass
-def misfit(newton: Newton, share: float, step: Point) -> tuple[float, float]:
-    """What `step` leaves of the primal and dual equations: into `newton.misfit`, and their norms.
+def direction_errors(newton: Newton, share: float, direction: Point) -> tuple[float, float]:
+    """What `direction` leaves of the primal and dual equations, and the norms of that.
 
     The other equations hold by construction.
     """
-    form, error = newton.form, newton.misfit
-    find_residuals(form, step, step.p[-1] if is_embedded(form, step) else 0.0, error)
-    add_scaled(error.primal, share, newton.residuals.primal)
-    add_scaled(error.dual, share, newton.residuals.dual)
-    for k in range(len(error.bound)):
-        error.bound[k] = 0.0
-    return math.sqrt(dot(error.primal, error.primal)), math.sqrt(dot(error.dual, error.dual))
+    form, left = newton.form, newton.direction_residuals
+    find_residuals(form, direction, direction.p[-1] if is_embedded(form, direction) else 0.0, left)
+    add_scaled(left.primal, share, newton.residuals.primal)
+    add_scaled(left.dual, share, newton.residuals.dual)
+    for k in range(len(left.bound)):
+        left.bound[k] = 0.0
+    return math.sqrt(dot(left.primal, left.primal)), math.sqrt(dot(left.dual, left.dual))

@@ -1,10 +1,10 @@
 """Primal-dual points and directions on the orthant, and their residuals.
 
-On the self-dual embedding, (τ, κ) is the last complementary pair, and the equations are
+On the self-dual embedding, (τₑ, κₑ) is the last complementary pair, and the equations are
 
-    Ax = bτ,   sign·x − p = bound·τ,   Aᵀy + Σ sign·z = cτ,   bᵀy + boundᵀz − cᵀx = κ.
+    Ax = bτₑ,   sign·x − p = bound·τₑ,   Aᵀy + Σ sign·z = cτₑ,   bᵀy + boundᵀz − cᵀx = κₑ.
 
-Without that pair, τ is one and the last equation is absent.
+Without that pair, τₑ is one and the last equation is absent.
 """
 
 import math
@@ -14,9 +14,10 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.bundles import Bundle
-from kfipm._support.compiler.jit import jit_pass, jit_simd
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.engine.transforms.form import Form
-from kfipm.linalg.sparse import line_dot
+from kfipm.linalg.sparse import sparse_dot
+from kfipm.linalg.vectors import add_scaled, copy_vector, dot
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -31,9 +32,9 @@ class Point(Bundle):
 
 @attrs.frozen(slots=False, eq=False)
 class Residuals(Bundle):
-    primal: Floats  # bτ − Ax
-    dual: Floats  # cτ − Aᵀy − Σ sign·z
-    bound: Floats  # bound·τ + p − sign·x
+    primal: Floats  # bτₑ − Ax
+    dual: Floats  # cτₑ − Aᵀy − Σ sign·z
+    bound: Floats  # bound·τₑ + p − sign·x
 
 
 def zero_point(form: Form, pairs: int) -> Point:
@@ -51,32 +52,32 @@ def is_embedded(form: Form, point: Point) -> bool:
 
 @jit_pass
 def primal_size(point: Point) -> float:
-    """Of a point of the embedding: τ plus the root mean square of x."""
+    """Of a point of the embedding: τₑ plus the root mean square of x."""
     return point.p[-1] + math.sqrt(dot(point.x, point.x) / max(1, len(point.x)))
 
 
 @jit_pass
 def dual_size(point: Point) -> float:
-    """Of a point of the embedding: τ plus the root mean square of y and z, without κ."""
+    """Of a point of the embedding: τₑ plus the root mean square of y and z, without κₑ."""
     z = point.z[:-1]
     squares = dot(point.y, point.y) + dot(z, z)
     return point.p[-1] + math.sqrt(squares / max(1, len(point.y) + len(z)))
 
 
 @jit_pass
-def find_residuals(form: Form, point: Point, tau: float, residuals: Residuals) -> None:
+def find_residuals(form: Form, point: Point, tau_e: float, residuals: Residuals) -> None:
     for i in range(len(form.b)):
-        residuals.primal[i] = form.b[i] * tau - line_dot(form.rows, i, point.x)
+        residuals.primal[i] = form.b[i] * tau_e - sparse_dot(form.rows, i, point.x)
     for j in range(len(form.c)):
-        residuals.dual[j] = form.c[j] * tau - line_dot(form.columns, j, point.y)
+        residuals.dual[j] = form.c[j] * tau_e - sparse_dot(form.columns, j, point.y)
     for k in range(len(form.owner)):
         j, sign = form.owner[k], form.sign[k]
         residuals.dual[j] -= sign * point.z[k]
-        residuals.bound[k] = (form.bound[k] * tau + point.p[k]) - sign * point.x[j]
+        residuals.bound[k] = (form.bound[k] * tau_e + point.p[k]) - sign * point.x[j]
 
 
 @jit_pass
-def anchor_to_nearer_bound(form: Form, point: Point, tau: float) -> None:
+def anchor_to_nearer_bound(form: Form, point: Point, tau_e: float) -> None:
     """Set each bounded x from the p of its nearer bound.
 
     No direction for p, y or z depends on this choice. But a bound's residual enters the equations
@@ -84,36 +85,7 @@ def anchor_to_nearer_bound(form: Form, point: Point, tau: float) -> None:
     """
     for k in range(len(form.owner)):
         if k == 0 or form.owner[k] != form.owner[k - 1] or point.p[k] < point.p[k - 1]:
-            point.x[form.owner[k]] = form.sign[k] * (form.bound[k] * tau + point.p[k])
-
-
-@jit_pass
-def largest_steps(point: Point, direction: Point) -> tuple[float, float]:
-    """The ratio test: how far p, and how far z, can move and stay non-negative."""
-    return _largest_step(point.p, direction.p), _largest_step(point.z, direction.z)
-
-
-@jit_pass
-def _largest_step(values: Floats, changes: Floats) -> float:
-    steepest = 0.0
-    for k in range(len(values)):
-        if -changes[k] > steepest * values[k]:  # Seldom true, which spares most divisions.
-            steepest = -changes[k] / values[k]
-    return 1.0 / steepest
-
-
-@jit_pass
-def scaled_point(p: Floats, z: Floats, mu: float, v: Floats) -> None:
-    """v = √(pz/μ)."""
-    inverse = 1.0 / mu
-    for k in range(len(v)):
-        v[k] = math.sqrt(p[k] * z[k] * inverse)
-
-
-@jit_pass
-def add_scaled(target: Floats, factor: float, addend: Floats) -> None:
-    for k in range(len(target)):
-        target[k] += factor * addend[k]
+            point.x[form.owner[k]] = form.sign[k] * (form.bound[k] * tau_e + point.p[k])
 
 
 @jit_pass
@@ -125,31 +97,8 @@ def add_point(target: Point, factor: float, addend: Point) -> None:
 
 
 @jit_pass
-def copy_vector(target: Floats, source: Floats) -> None:
-    for k in range(len(target)):
-        target[k] = source[k]
-
-
-@jit_pass
 def copy_point(target: Point, source: Point) -> None:
     copy_vector(target.x, source.x)
     copy_vector(target.y, source.y)
     copy_vector(target.p, source.p)
     copy_vector(target.z, source.z)
-
-
-@jit_simd
-def dot(left: Floats, right: Floats) -> float:
-    """Over the length of `left`."""
-    total = 0.0
-    for k in range(len(left)):
-        total += left[k] * right[k]
-    return total
-
-
-@jit_simd
-def total(vector: Floats) -> float:
-    result = 0.0
-    for k in range(len(vector)):
-        result += vector[k]
-    return result

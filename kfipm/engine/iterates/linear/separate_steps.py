@@ -1,51 +1,47 @@
-"""The predictor-corrector's step lengths: one for the primal part, and one for the dual."""
+"""Separate step lengths: one for the primal part, and one for the dual."""
 
 from kfipm._support.arrays import Floats
-from kfipm._support.compiler.jit import jit_pass, jit_simd
-from kfipm.engine.iterates.linear.point import Point, largest_steps
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.cones.orthant import blocking, gap_after, largest_steps
+from kfipm.engine.iterates.linear.point import Point, is_embedded
+from kfipm.engine.transforms.form import Form
 
 # The pair that blocks a step is left with this share of the mean product.
 _BLOCKER_SHARE = 0.05
 _LEAST_FRACTION, _MOST_FRACTION = 0.9, 1 - 1e-6
 
 
-@jit_simd
-def gap_after(point: Point, direction: Point, primal: float, dual: float) -> float:
-    gap = 0.0
-    for k in range(len(point.p)):
-        gap += (point.p[k] + primal * direction.p[k]) * (point.z[k] + dual * direction.z[k])
-    return gap
-
-
 @jit_pass
-def _may_differ(point: Point) -> bool:
-    """Unequal primal and dual steps speed up a solution, but spoil a certificate (τ ≪ κ)."""
-    return point.p[-1] > 0.01 * point.z[-1]
-
-
-@jit_pass
-def longest_steps(point: Point, direction: Point) -> tuple[float, float]:
-    """The longest primal and dual steps, up to one. τ belongs to both sides."""
+def longest_steps(form: Form, point: Point, direction: Point) -> tuple[float, float]:
+    """The longest primal and dual steps, up to one. τₑ belongs to both sides."""
     primal, dual = largest_steps(point, direction)
-    if direction.p[-1] < 0:
-        dual = min(dual, -point.p[-1] / direction.p[-1])
-    if not _may_differ(point):
-        primal = dual = min(primal, dual)
+    if is_embedded(form, point):
+        if direction.p[-1] < 0:
+            dual = min(dual, -point.p[-1] / direction.p[-1])
+        if not _may_differ(point):
+            primal = dual = min(primal, dual)
     return min(primal, 1.0), min(dual, 1.0)
 
 
 @jit_pass
-def damped_steps(point: Point, direction: Point) -> tuple[float, float]:
+def damped_steps(form: Form, point: Point, direction: Point) -> tuple[float, float]:
     """Mehrotra's rule: stop where the blocking pair still has a fair share of the gap."""
-    full_primal, full_dual = longest_steps(point, direction)
+    full_primal, full_dual = longest_steps(form, point, direction)
     least = _BLOCKER_SHARE * gap_after(point, direction, full_primal, full_dual) / len(point.p)
     primal = _damped(point.p, direction.p, point.z, direction.z, full_dual, least)
     dual = _damped(point.z, direction.z, point.p, direction.p, full_primal, least)
-    if direction.p[-1] < 0:
-        dual = min(dual, max(primal, -_LEAST_FRACTION * point.p[-1] / direction.p[-1]))
-    if not _may_differ(point):
-        primal = dual = min(primal, dual)
+    if is_embedded(form, point):
+        if direction.p[-1] < 0:
+            dual = min(dual, max(primal, -_LEAST_FRACTION * point.p[-1] / direction.p[-1]))
+        if not _may_differ(point):
+            primal = dual = min(primal, dual)
     return primal, dual
+
+
+@jit_pass
+def _may_differ(point: Point) -> bool:
+    """Unequal primal and dual steps speed up a solution, but spoil a certificate (τₑ ≪ κₑ)."""
+    return point.p[-1] > 0.01 * point.z[-1]
 
 
 @jit_pass
@@ -57,10 +53,7 @@ def _damped(
     other_step: float,
     least: float,
 ) -> float:
-    blocker, steepest = 0, 0.0
-    for k in range(len(own)):
-        if -change[k] > steepest * own[k]:
-            blocker, steepest = k, -change[k] / own[k]
+    blocker, steepest = blocking(own, change)
     if steepest == 0.0:
         return 1.0
     partner = other[blocker] + other_step * other_change[blocker]

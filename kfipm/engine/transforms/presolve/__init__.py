@@ -1,1 +1,1 @@
-"""Presolve: reductions of a linear program, each with the step that undoes it."""
+"""Presolve: reductions of a linear program, each with the reduction that undoes it."""

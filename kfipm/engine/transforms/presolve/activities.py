@@ -9,8 +9,8 @@ from kfipm.engine.transforms.presolve.workspace import (
     HUGE,
     REDUNDANT,
     ROUNDING,
-    Line,
-    Step,
+    Node,
+    Reduction,
     Workspace,
     activity,
     difference,
@@ -23,7 +23,7 @@ from kfipm.engine.transforms.presolve.workspace import (
 def remove_decided_rows(work: Workspace) -> None:
     _announce_new_bounds(work)
     for i in range(work.tally[0].rows):
-        row = work.lines[i]
+        row = work.nodes[i]
         if not row.alive:
             continue
         if row.stale:
@@ -49,24 +49,24 @@ def remove_decided_rows(work: Workspace) -> None:
 @jit_inner
 def _announce_new_bounds(work: Workspace) -> None:
     """Done once a round, so that a dense column may be tightened often at no cost."""
-    for j in range(work.tally[0].rows, len(work.lines)):
-        column = work.lines[j]
+    for j in range(work.tally[0].rows, len(work.nodes)):
+        column = work.nodes[j]
         if column.tightened:
             column.tightened = False
             k = column.first
             while k:
-                work.lines[work.entries[k].across].stale = True
+                work.nodes[work.entries[k].across].stale = True
                 k = work.entries[k].next
 
 
 @jit_inner
-def measure(work: Workspace, row: Line) -> None:
+def measure(work: Workspace, row: Node) -> None:
     least = most = largest = 0.0
     open_below = open_above = 0
     k = row.first
     while k:
         entry = work.entries[k]
-        column = work.lines[entry.across]
+        column = work.nodes[entry.across]
         low, high = scaled(column.lower, column.upper, entry.value)
         if abs(low) < HUGE:
             least += low
@@ -84,36 +84,36 @@ def measure(work: Workspace, row: Line) -> None:
 
 
 @jit_inner
-def undo_redundant(work: Workspace, row: Line) -> None:
+def undo_redundant(work: Workspace, row: Node) -> None:
     row.primal, row.dual = activity(work, row), 0.0
 
 
 @jit_inner
-def _force(work: Workspace, row: Line, side: float) -> None:
+def _force(work: Workspace, row: Node, side: float) -> None:
     """The row holds only at its greatest activity (side 1) or its least (side −1)."""
     remove(work, FORCING, row, row, side)
     k = row.first
     while k:
         entry = work.entries[k]
-        column = work.lines[entry.across]
+        column = work.nodes[entry.across]
         fix_column(work, column, column.upper if side * entry.value > 0 else column.lower)
         k = entry.next
 
 
 @jit_inner
-def undo_forcing(work: Workspace, row: Line, step: Step) -> None:
+def undo_forcing(work: Workspace, row: Node, reduction: Reduction) -> None:
     """Take the smallest yᵢ that gives each sⱼ the sign of the bound where xⱼ was put."""
-    side, y = step.factor, 0.0
+    side, y = reduction.factor, 0.0
     k = row.first
     while k:
         entry = work.entries[k]
-        needed = work.lines[entry.across].dual / entry.value
+        needed = work.nodes[entry.across].dual / entry.value
         if side * needed > side * y:
             y = needed
         k = entry.next
     k = row.first
     while k:
         entry = work.entries[k]
-        work.lines[entry.across].dual -= entry.value * y
+        work.nodes[entry.across].dual -= entry.value * y
         k = entry.next
     row.primal, row.dual = activity(work, row), y

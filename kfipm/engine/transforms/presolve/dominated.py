@@ -13,7 +13,7 @@ from kfipm.engine.transforms.presolve.workspace import (
     HUGE,
     LOOSE,
     REDUNDANT,
-    Line,
+    Node,
     Workspace,
     clipped,
     reinstate,
@@ -29,8 +29,8 @@ _MARGIN = 1e-9
 @jit
 def remove_dominated_columns(work: Workspace) -> None:
     _bound_duals(work)
-    for j in range(work.tally[0].rows, len(work.lines)):
-        column = work.lines[j]
+    for j in range(work.tally[0].rows, len(work.nodes)):
+        column = work.nodes[j]
         if not column.alive:
             continue
         if column.lower == column.upper or (column.size == 0 and column.cost == 0):
@@ -56,14 +56,14 @@ def remove_dominated_columns(work: Workspace) -> None:
 @jit_inner
 def _bound_duals(work: Workspace) -> None:
     for i in range(work.tally[0].rows):
-        row = work.lines[i]
+        row = work.nodes[i]
         row.dual_lower = -np.inf if row.upper < np.inf else 0.0
         row.dual_upper = np.inf if row.lower > -np.inf else 0.0
-    for j in range(work.tally[0].rows, len(work.lines)):
-        column = work.lines[j]
+    for j in range(work.tally[0].rows, len(work.nodes)):
+        column = work.nodes[j]
         if column.alive and column.size == 1:
             entry = work.entries[column.first]
-            row = work.lines[entry.across]
+            row = work.nodes[entry.across]
             # aᵢⱼyᵢ ≤ cⱼ if xⱼ has no upper bound, and ≥ if it has no lower.
             lower, upper = scaled(
                 column.cost if column.lower == -np.inf else -np.inf,
@@ -77,14 +77,14 @@ def _bound_duals(work: Workspace) -> None:
 
 
 @jit_inner
-def _reduced_costs(work: Workspace, column: Line) -> tuple[float, float, bool, bool]:
+def _reduced_costs(work: Workspace, column: Node) -> tuple[float, float, bool, bool]:
     """The range of sⱼ, and whether a bound or a row stops xⱼ on its way down, and up."""
     least = most = column.cost
     blocked_down, blocked_up = column.lower > -np.inf, column.upper < np.inf
     k = column.first
     while k and (least > -np.inf or most < np.inf):
         entry = work.entries[k]
-        row = work.lines[entry.across]
+        row = work.nodes[entry.across]
         low, high = scaled(row.dual_lower, row.dual_upper, entry.value)
         least -= high
         most -= low
@@ -96,24 +96,24 @@ def _reduced_costs(work: Workspace, column: Line) -> tuple[float, float, bool, b
 
 
 @jit_inner
-def _remove_loose(work: Workspace, column: Line) -> None:
+def _remove_loose(work: Workspace, column: Node) -> None:
     """A costless column that nothing stops can satisfy all its rows, so they go with it."""
     remove(work, LOOSE, column, column, column.cost)
     k = column.first
     while k:
-        row = work.lines[work.entries[k].across]
+        row = work.nodes[work.entries[k].across]
         remove(work, REDUNDANT, row, row, column.cost)
         k = work.entries[k].next
 
 
 @jit_inner
-def undo_loose(work: Workspace, column: Line, weight: float) -> None:
+def undo_loose(work: Workspace, column: Node, weight: float) -> None:
     """Move xⱼ just far enough. All its rows and its bound push the same way."""
     x = clipped(np.float64(0), weighted(column.lower, weight), weighted(column.upper, weight))
     k = column.first
     while k:
         entry = work.entries[k]
-        row = work.lines[entry.across]
+        row = work.nodes[entry.across]
         lower, upper = weighted(row.lower, weight), weighted(row.upper, weight)
         lower, upper = scaled(lower - row.primal, upper - row.primal, 1 / entry.value)
         x = clipped(x, lower, upper)

@@ -3,7 +3,7 @@
 from kfipm._support.compiler.jit import jit_inner
 from kfipm.engine.transforms.presolve.workspace import (
     FIXED,
-    Line,
+    Node,
     Workspace,
     reinstate,
     remove,
@@ -12,18 +12,18 @@ from kfipm.engine.transforms.presolve.workspace import (
 
 
 @jit_inner
-def fix_column(work: Workspace, column: Line, value: float) -> None:
+def fix_column(work: Workspace, column: Node, value: float) -> None:
     column.lower = column.upper = value
     work.tally[0].constant += column.cost * value
     k = column.first
     while k:
         entry = work.entries[k]
-        shift(work.lines[entry.across], entry.value * value)
+        shift(work.nodes[entry.across], entry.value * value)
         k = entry.next
     remove(work, FIXED, column, column, value)
 
 
 @jit_inner
-def undo_fixed(work: Workspace, column: Line, weight: float) -> None:
+def undo_fixed(work: Workspace, column: Node, weight: float) -> None:
     column.primal = weight * column.lower
     reinstate(work, column, weight)

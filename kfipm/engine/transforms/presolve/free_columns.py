@@ -11,7 +11,7 @@ from kfipm.engine.transforms.presolve.elimination import MAX_GAIN, can_substitut
 from kfipm.engine.transforms.presolve.workspace import (
     HUGE,
     REDUNDANT,
-    Line,
+    Node,
     Workspace,
     remove,
     scaled,
@@ -24,15 +24,15 @@ _MAX_ROW_SIZE = 32
 
 @jit
 def remove_free_columns(work: Workspace) -> None:
-    for j in range(work.tally[0].rows, len(work.lines)):
-        column = work.lines[j]
+    for j in range(work.tally[0].rows, len(work.nodes)):
+        column = work.nodes[j]
         if not (column.alive and 1 <= column.size <= _MAX_COLUMN_SIZE):
             continue
         is_slack = column.size == 1 and column.cost == 0
         k = column.first if is_slack else _pivot_if_free(work, column)
         if not k:
             continue
-        row, pivot = work.lines[work.entries[k].across], work.entries[k].value
+        row, pivot = work.nodes[work.entries[k].across], work.entries[k].value
         if not is_slack:
             if not can_substitute(work, row, column):
                 continue
@@ -44,20 +44,20 @@ def remove_free_columns(work: Workspace) -> None:
 
 
 @jit_inner
-def _active_bound(row: Line, column: Line, pivot: float) -> float:
+def _active_bound(row: Node, column: Node, pivot: float) -> float:
     """Where the row of a free singleton must rest: yᵢ = cⱼ/aᵢⱼ has that bound's sign."""
     return row.lower if (column.cost > 0) == (pivot > 0) else row.upper
 
 
 @jit_inner
-def _pivot_if_free(work: Workspace, column: Line) -> np.uint32:
+def _pivot_if_free(work: Workspace, column: Node) -> np.uint32:
     """The stable pivot in the shortest equation, or 0 if there is none or the bounds matter."""
     needs_lower, needs_upper = column.lower > -np.inf, column.upper < np.inf
     best, shortest = np.uint32(0), np.inf
     k = column.first
     while k:
         entry = work.entries[k]
-        row = work.lines[entry.across]
+        row = work.nodes[entry.across]
         if row.stale and row.size <= _MAX_ROW_SIZE:
             measure(work, row)
         if not row.stale and column.gain * row.largest <= MAX_GAIN * abs(entry.value):
@@ -71,7 +71,7 @@ def _pivot_if_free(work: Workspace, column: Line) -> np.uint32:
 
 
 @jit_inner
-def _is_pivot_row(row: Line, column: Line, pivot: float) -> bool:
+def _is_pivot_row(row: Node, column: Node, pivot: float) -> bool:
     if column.size == 1:
         return abs(_active_bound(row, column, pivot)) < np.inf
     # The fill-in must not outnumber the entries that go.
@@ -80,7 +80,7 @@ def _is_pivot_row(row: Line, column: Line, pivot: float) -> bool:
 
 
 @jit_inner
-def _implied_bounds(row: Line, column: Line, value: float) -> tuple[float, float]:
+def _implied_bounds(row: Node, column: Node, value: float) -> tuple[float, float]:
     """The range that a measured row leaves to one column, given the bounds of the others."""
     low, high = scaled(column.lower, column.upper, value)
     least = _without(row.least, row.open_below, low, -np.inf)

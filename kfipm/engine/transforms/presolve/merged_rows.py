@@ -5,8 +5,8 @@ import numpy as np
 from kfipm._support.compiler.jit import jit_inner
 from kfipm.engine.transforms.presolve.workspace import (
     MERGED_ROW,
-    Line,
-    Step,
+    Node,
+    Reduction,
     Workspace,
     difference,
     remove,
@@ -14,7 +14,7 @@ from kfipm.engine.transforms.presolve.workspace import (
 
 
 @jit_inner
-def merge_row(work: Workspace, row: Line, partner: Line, factor: float) -> None:
+def merge_row(work: Workspace, row: Node, partner: Node, factor: float) -> None:
     """Remove row = factor·partner, unless their bounds conflict."""
     lower, upper = _handed_bounds(row, factor)
     lower = lower if lower > partner.lower else partner.lower
@@ -28,16 +28,18 @@ def merge_row(work: Workspace, row: Line, partner: Line, factor: float) -> None:
 
 
 @jit_inner
-def undo_merged_row(row: Line, partner: Line, step: Step) -> None:
+def undo_merged_row(row: Node, partner: Node, reduction: Reduction) -> None:
     """The multiplier's sign says which bound it belongs to, and it goes to that bound's owner."""
-    lower, upper = _handed_bounds(row, step.factor)
-    row.primal, row.dual = step.factor * partner.primal, 0.0
-    if (partner.dual > 0 and lower > step.lower) or (partner.dual < 0 and upper < step.upper):
-        row.dual, partner.dual = partner.dual / step.factor, 0.0
+    lower, upper = _handed_bounds(row, reduction.factor)
+    row.primal, row.dual = reduction.factor * partner.primal, 0.0
+    if (partner.dual > 0 and lower > reduction.lower) or (
+        partner.dual < 0 and upper < reduction.upper
+    ):
+        row.dual, partner.dual = partner.dual / reduction.factor, 0.0
 
 
 @jit_inner
-def _handed_bounds(row: Line, factor: float) -> tuple[float, float]:
+def _handed_bounds(row: Node, factor: float) -> tuple[float, float]:
     if factor > 0:
         return row.lower / factor, row.upper / factor
     return row.upper / factor, row.lower / factor

@@ -1,4 +1,4 @@
-"""Parallel rows and parallel columns, found by hashing each line's direction."""
+"""Parallel rows and parallel columns, found by hashing each node's direction."""
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from kfipm.engine.transforms.presolve.merged_rows import merge_row
 from kfipm.engine.transforms.presolve.workspace import (
     HUGE,
     MERGED_COLUMN,
-    Line,
-    Step,
+    Node,
+    Reduction,
     Workspace,
     difference,
     remove,
@@ -23,42 +23,42 @@ _MAX_PROBES = 8
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio
 
 
-def merge_parallel_lines(work: Workspace) -> None:
-    lines = len(work.lines)
-    slots = 2 << lines.bit_length()
-    _merge_parallel_lines(work, np.zeros((slots, 2), np.uint32), np.zeros(lines))
+def merge_parallel_nodes(work: Workspace) -> None:
+    nodes = len(work.nodes)
+    slots = 2 << nodes.bit_length()
+    _merge_parallel_nodes(work, np.zeros((slots, 2), np.uint32), np.zeros(nodes))
 
 
 @jit
-def _merge_parallel_lines(work: Workspace, table: Indices, scratch: Floats) -> None:
-    """`table` holds, for each key met so far, the key and the line that had it."""
-    for i in range(len(work.lines)):
-        line = work.lines[i]
-        if not line.alive or line.size == 0:
+def _merge_parallel_nodes(work: Workspace, table: Indices, scratch: Floats) -> None:
+    """`table` holds, for each key met so far, the key and the node that had it."""
+    for i in range(len(work.nodes)):
+        node = work.nodes[i]
+        if not node.alive or node.size == 0:
             continue
-        key = _direction_key(work, line)
+        key = _direction_key(work, node)
         for probe in range(_MAX_PROBES):
             slot = (key // 2 + probe) & (len(table) - 1)
             if table[slot, 0] == key:
-                partner = work.lines[table[slot, 1]]
-                factor = _factor_between(work, line, partner, scratch)
+                partner = work.nodes[table[slot, 1]]
+                factor = _factor_between(work, node, partner, scratch)
                 if 1 / _MAX_FACTOR <= abs(factor) <= _MAX_FACTOR:
                     if i < work.tally[0].rows:
-                        merge_row(work, line, partner, factor)
+                        merge_row(work, node, partner, factor)
                     else:
-                        _merge_column(work, line, partner, factor)
+                        _merge_column(work, node, partner, factor)
             if table[slot, 0] == key or table[slot, 0] == 0:
-                if line.alive:
+                if node.alive:
                     table[slot, 0], table[slot, 1] = key, i
                 break
 
 
 @jit_inner
-def _direction_key(work: Workspace, line: Line) -> int:
-    """An odd 32-bit hash that depends neither on the line's scale nor on its entries' order."""
+def _direction_key(work: Workspace, node: Node) -> int:
+    """An odd 32-bit hash that depends neither on the node's scale nor on its entries' order."""
     pattern = np.uint64(0)
     weighted_sum = total = 0.0
-    k = line.first
+    k = node.first
     while k:
         entry = work.entries[k]
         mixed = (np.uint64(entry.across) + _MIXER) * _MIXER
@@ -72,12 +72,12 @@ def _direction_key(work: Workspace, line: Line) -> int:
 
 
 @jit_inner
-def _factor_between(work: Workspace, line: Line, partner: Line, scratch: Floats) -> float:
-    """λ with line = λ·partner, or 0. `scratch` is all zeros before and after."""
+def _factor_between(work: Workspace, node: Node, partner: Node, scratch: Floats) -> float:
+    """λ with node = λ·partner, or 0. `scratch` is all zeros before and after."""
     entries = work.entries
-    if not partner.alive or line.size != partner.size:
+    if not partner.alive or node.size != partner.size:
         return 0.0
-    k = line.first
+    k = node.first
     while k:
         scratch[entries[k].across] = entries[k].value
         k = entries[k].next
@@ -86,7 +86,7 @@ def _factor_between(work: Workspace, line: Line, partner: Line, scratch: Floats)
     while k and difference(scratch[entries[k].across], factor * entries[k].value) == 0:
         k = entries[k].next
     factor = 0.0 if k else factor
-    k = line.first
+    k = node.first
     while k:
         scratch[entries[k].across] = 0.0
         k = entries[k].next
@@ -94,7 +94,7 @@ def _factor_between(work: Workspace, line: Line, partner: Line, scratch: Floats)
 
 
 @jit_inner
-def _merge_column(work: Workspace, column: Line, partner: Line, factor: float) -> None:
+def _merge_column(work: Workspace, column: Node, partner: Node, factor: float) -> None:
     """With aⱼ = λaₖ and cⱼ = λcₖ, only xₖ + λxⱼ matters. This rejoins a split free variable."""
     excess = difference(column.cost, factor * partner.cost)
     if excess == 0:
@@ -115,7 +115,7 @@ def _merge_column(work: Workspace, column: Line, partner: Line, factor: float) -
 
 
 @jit_inner
-def undo_merged_column(column: Line, partner: Line, step: Step, weight: float) -> None:
-    column.primal = value_that_fits(column, -step.factor, partner.primal, step, weight)
-    partner.primal -= step.factor * column.primal
-    column.dual = step.factor * partner.dual
+def undo_merged_column(column: Node, partner: Node, reduction: Reduction, weight: float) -> None:
+    column.primal = value_that_fits(column, -reduction.factor, partner.primal, reduction, weight)
+    partner.primal -= reduction.factor * column.primal
+    column.dual = reduction.factor * partner.dual

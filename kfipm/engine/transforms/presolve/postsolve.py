@@ -1,6 +1,6 @@
-"""Undoing the steps, last first.
+"""Undoing the reductions, last first.
 
-Each undo turns a primal-dual pair of the problem after its step into one of the problem before
+Each undo turns a primal-dual pair of the problem after its reduction into one of the problem before
 it, with the same objectives. None asks whether a variable is at its bound, so an interior point
 will do. With weight 0, finite bounds and costs count as zero: the primal half then restores a ray
 and the dual half a Farkas vector.
@@ -28,28 +28,28 @@ from kfipm.engine.transforms.presolve.workspace import (
 
 @jit
 def postsolve(work: Workspace, weight: float) -> None:
-    """Given x and y on the lines that are alive, fill in `primal` and `dual` on all lines."""
-    lines, tally = work.lines, work.tally[0]
+    """Given x and y on the nodes that are alive, fill in `primal` and `dual` on all nodes."""
+    nodes, tally = work.nodes, work.tally[0]
     for i in range(tally.rows):
-        lines[i].primal = 0.0
-    for j in range(tally.rows, len(lines)):
-        if lines[j].alive:
-            reinstate(work, lines[j], weight)
+        nodes[i].primal = 0.0
+    for j in range(tally.rows, len(nodes)):
+        if nodes[j].alive:
+            reinstate(work, nodes[j], weight)
 
-    for k in range(tally.steps - 1, -1, -1):
-        step = work.steps[k]
-        removed, partner = lines[step.removed], lines[step.partner]
-        if step.kind == FIXED:
+    for k in range(tally.reductions - 1, -1, -1):
+        reduction = work.reductions[k]
+        removed, partner = nodes[reduction.removed], nodes[reduction.partner]
+        if reduction.kind == FIXED:
             undo_fixed(work, removed, weight)
-        elif step.kind == LOOSE:
+        elif reduction.kind == LOOSE:
             undo_loose(work, removed, weight)
-        elif step.kind == REDUNDANT:
+        elif reduction.kind == REDUNDANT:
             undo_redundant(work, removed)
-        elif step.kind == FORCING:
-            undo_forcing(work, removed, step)
-        elif step.kind == MERGED_ROW:
-            undo_merged_row(removed, partner, step)
-        elif step.kind == MERGED_COLUMN:
-            undo_merged_column(removed, partner, step, weight)
-        elif step.kind == ELIMINATED:
-            undo_eliminated(work, partner, removed, step, weight)
+        elif reduction.kind == FORCING:
+            undo_forcing(work, removed, reduction)
+        elif reduction.kind == MERGED_ROW:
+            undo_merged_row(removed, partner, reduction)
+        elif reduction.kind == MERGED_COLUMN:
+            undo_merged_column(removed, partner, reduction, weight)
+        elif reduction.kind == ELIMINATED:
+            undo_eliminated(work, partner, removed, reduction, weight)

@@ -1,4 +1,4 @@
-"""The presolve loop, and the reduced model with its way back.
+"""The presolve loop, and the reduced model with the way to restore its answers.
 
 Presolve gives no verdicts. A conflict of bounds or an unbounded column stays in the reduced model,
 where the engine finds the certificate.
@@ -13,18 +13,18 @@ from kfipm.engine.transforms.model import Model
 from kfipm.engine.transforms.presolve.activities import remove_decided_rows
 from kfipm.engine.transforms.presolve.dominated import remove_dominated_columns
 from kfipm.engine.transforms.presolve.free_columns import remove_free_columns
-from kfipm.engine.transforms.presolve.parallel import merge_parallel_lines
+from kfipm.engine.transforms.presolve.parallel import merge_parallel_nodes
 from kfipm.engine.transforms.presolve.postsolve import postsolve
 from kfipm.engine.transforms.presolve.short_rows import remove_short_rows
 from kfipm.engine.transforms.presolve.workspace import Workspace, workspace_of
 
 _MAX_ROUNDS = 16
-# A round that removes less than this share of the remaining lines is the last.
+# A round that removes less than this share of the remaining nodes is the last.
 _WORTHWHILE = 0.01
 
 
 @attrs.frozen(eq=False)
-class Reduction:
+class Presolved:
     """A smaller model, whose objective plus `constant` is the original's."""
 
     model: Model
@@ -45,49 +45,49 @@ class Reduction:
     def _restore(
         self, x: Floats | float, y: Floats | float, weight: float
     ) -> tuple[Floats, Floats]:
-        primal, dual = self._work.lines["primal"], self._work.lines["dual"]
+        primal, dual = self._work.nodes["primal"], self._work.nodes["dual"]
         primal[self._kept_columns], dual[self._kept_rows] = x, y
         postsolve(self._work, weight)
         m = self._work.tally["rows"][0]
         return primal[m:].copy(), dual[:m].copy()
 
 
-def presolve(model: Model) -> Reduction:
+def presolve(model: Model) -> Presolved:
     """Reduce a model whose lower bounds do not exceed its upper. The model is not modified."""
     work = workspace_of(model)
-    removed = work.tally["steps"]
+    removed = work.tally["reductions"]
     for round_number in range(_MAX_ROUNDS):
         before = int(removed[0])
         remove_dominated_columns(work)
         remove_short_rows(work)
         if round_number == 0:
-            merge_parallel_lines(work)
+            merge_parallel_nodes(work)
         remove_decided_rows(work)
         remove_free_columns(work)
-        if int(removed[0]) - before <= _WORTHWHILE * (len(work.lines) - before):
+        if int(removed[0]) - before <= _WORTHWHILE * (len(work.nodes) - before):
             break
 
-    alive, m = work.lines["alive"], len(model.row_lower)
+    alive, m = work.nodes["alive"], len(model.row_lower)
     rows, columns = alive[:m].nonzero()[0], alive[m:].nonzero()[0] + m
     reduced = _reduced_model(work, rows, columns)
-    return Reduction(reduced, float(work.tally["constant"][0]), work, rows, columns)
+    return Presolved(reduced, float(work.tally["constant"][0]), work, rows, columns)
 
 
 def _reduced_model(work: Workspace, rows: Indices, columns: Indices) -> Model:
-    lines = work.lines
-    nonzeros = lines["size"][rows].sum()
-    lower, upper = lines["lower"], lines["upper"]
+    nodes = work.nodes
+    nonzeros = nodes["size"][rows].sum()
+    lower, upper = nodes["lower"], nodes["upper"]
     model = Model(
         np.empty(len(columns) + 1, np.uint32),
         np.empty(nonzeros, np.uint32),
         np.empty(nonzeros),
-        lines["cost"][columns],
+        nodes["cost"][columns],
         lower[rows],
         upper[rows],
         lower[columns],
         upper[columns],
     )
-    _gather_matrix(work, rows, columns, model, np.empty(len(lines), np.uint32))
+    _gather_matrix(work, rows, columns, model, np.empty(len(nodes), np.uint32))
     return model
 
 
@@ -99,9 +99,9 @@ def _gather_matrix(
     model.starts[0] = 0
     for j in range(len(columns)):
         cursor[columns[j]] = model.starts[j]
-        model.starts[j + 1] = model.starts[j] + work.lines[columns[j]].size
+        model.starts[j + 1] = model.starts[j] + work.nodes[columns[j]].size
     for i in range(len(rows)):
-        k = work.lines[rows[i]].first
+        k = work.nodes[rows[i]].first
         while k:
             entry = work.entries[k]
             place = cursor[entry.across]

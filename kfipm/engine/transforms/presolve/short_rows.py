@@ -4,7 +4,7 @@ from kfipm._support.compiler.jit import jit, jit_inner
 from kfipm.engine.transforms.presolve.elimination import MAX_GAIN, can_substitute, eliminate
 from kfipm.engine.transforms.presolve.fixed import fix_column
 from kfipm.engine.transforms.presolve.merged_rows import merge_row
-from kfipm.engine.transforms.presolve.workspace import Line, Workspace
+from kfipm.engine.transforms.presolve.workspace import Node, Workspace
 
 # A column of k entries is a dense k × k block of the normal equations, so none may grow past this.
 _MAX_MERGED_SIZE = 24
@@ -13,27 +13,27 @@ _MAX_MERGED_SIZE = 24
 @jit
 def remove_short_rows(work: Workspace) -> None:
     for i in range(work.tally[0].rows):
-        row = work.lines[i]
+        row = work.nodes[i]
         if row.alive and row.size == 2 and row.lower == row.upper:
             _shorten_doubleton(work, row)
         if row.alive and row.size == 1:
             entry = work.entries[row.first]
-            column = work.lines[entry.across]
+            column = work.nodes[entry.across]
             merge_row(work, row, column, entry.value)
             if column.lower == column.upper:
                 fix_column(work, column, column.lower)
 
 
 @jit_inner
-def _shorten_doubleton(work: Workspace, row: Line) -> None:
+def _shorten_doubleton(work: Workspace, row: Node) -> None:
     """Eliminate the shorter column, or the other if only that pivot is stable."""
     pivot = work.entries[row.first]
     other = work.entries[pivot.next]
-    if work.lines[pivot.across].size > work.lines[other.across].size:
+    if work.nodes[pivot.across].size > work.nodes[other.across].size:
         pivot, other = other, pivot
-    if work.lines[pivot.across].gain * abs(other.value) > MAX_GAIN * abs(pivot.value):
+    if work.nodes[pivot.across].gain * abs(other.value) > MAX_GAIN * abs(pivot.value):
         pivot, other = other, pivot
-    column, kept = work.lines[pivot.across], work.lines[other.across]
+    column, kept = work.nodes[pivot.across], work.nodes[other.across]
     if (
         column.gain * abs(other.value) <= MAX_GAIN * abs(pivot.value)
         and (column.size <= 2 or column.size + kept.size - 2 <= _MAX_MERGED_SIZE)

@@ -1,8 +1,8 @@
 """The problem while it is being reduced, and the edits that all reductions are made of.
 
-Rows and columns are both *lines*, rows first. A line holds a linked list of its entries, and each
-nonzero is a pair of twin entries, one in its row and one in its column. Removing a line unlinks
-only the twins, so the line keeps its list, bounds and cost as they were at that moment: its undo
+Rows and columns are the *nodes* of A's graph, rows first. A node has a linked list of its entries.
+Each nonzero is a pair of twin entries, in its row and in its column. Removing a node unlinks
+only the twins, so the node keeps its list, bounds and cost as they were at that moment: its undo
 reads them there, and nothing is copied.
 """
 
@@ -20,9 +20,9 @@ ROUNDING = 1e-13
 HUGE = 1e8
 
 # Jitted code holds a record by reference, with its fields as attributes.
-Line: TypeAlias = Any
+Node: TypeAlias = Any
 Entry: TypeAlias = Any
-Step: TypeAlias = Any
+Reduction: TypeAlias = Any
 
 
 def _record_type(floats: str, counts: str, flags: str = "") -> np.dtype:
@@ -30,7 +30,7 @@ def _record_type(floats: str, counts: str, flags: str = "") -> np.dtype:
     return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
 
 
-# Of any line:  primal, dual    in postsolve, (Ax)ᵢ and yᵢ, or xⱼ and sⱼ
+# Of any node:  primal, dual    in postsolve, (Ax)ᵢ and yᵢ, or xⱼ and sⱼ
 #               stale           its entries or their bounds changed since it was last measured
 # Of a column:  gain            how much its error has been magnified in columns eliminated by it
 #               tightened       its rows have not yet heard of a new bound
@@ -39,31 +39,34 @@ def _record_type(floats: str, counts: str, flags: str = "") -> np.dtype:
 #               open_below, open_above     how many unbounded terms those leave out
 #               largest         its largest coefficient in magnitude
 #               dual_lower, dual_upper     bounds on yᵢ
-_LINE = _record_type(
+_NODE = _record_type(
     "lower upper cost gain shifted least most largest dual_lower dual_upper primal dual",
     "index first size open_below open_above",
     "alive stale tightened",
 )
-# `across` is the line that crosses here. Entry 0 is no entry, and ends every list.
+# `across` is the node that crosses here. Entry 0 is no entry, and ends every list.
 _ENTRY = _record_type("value", "across twin next previous")
 # One removal. `lower` and `upper` are the partner's bounds before it.
-_STEP = _record_type("factor lower upper", "kind removed partner")
-_TALLY = _record_type("constant", "rows entries steps")
+_REDUCTION = _record_type("factor lower upper", "kind removed partner")
+_TALLY = _record_type("constant", "rows entries reductions")
 
 
 class Workspace(NamedTuple):
-    lines: NDArray[Any]
+    nodes: NDArray[Any]
     entries: NDArray[Any]
-    steps: NDArray[Any]
+    reductions: NDArray[Any]
     tally: NDArray[Any]  # One record: the objective's constant, and how much of each array is used.
 
 
 def workspace_of(model: Model) -> Workspace:
-    lines = len(model.row_lower) + len(model.c)
+    nodes = len(model.row_lower) + len(model.c)
     # Two entries for each nonzero, and as many again for fill-in, within the range of an index.
     room = min(4 * len(model.values) + 64, 2**32 - 1)
     work = Workspace(
-        np.zeros(lines, _LINE), np.empty(room, _ENTRY), np.empty(lines, _STEP), np.zeros(1, _TALLY)
+        np.zeros(nodes, _NODE),
+        np.empty(room, _ENTRY),
+        np.empty(nodes, _REDUCTION),
+        np.zeros(1, _TALLY),
     )
     _load(work, model)
     return work
@@ -71,33 +74,33 @@ def workspace_of(model: Model) -> Workspace:
 
 @jit
 def _load(work: Workspace, model: Model) -> None:
-    """Lay each line's entries side by side, so that walking its list reads memory in order."""
-    lines, entries, m = work.lines, work.entries, len(model.row_lower)
+    """Lay each node's entries side by side, so that walking its list reads memory in order."""
+    nodes, entries, m = work.nodes, work.entries, len(model.row_lower)
     for i in range(m):
-        lines[i].lower, lines[i].upper = model.row_lower[i], model.row_upper[i]
+        nodes[i].lower, nodes[i].upper = model.row_lower[i], model.row_upper[i]
     for j in range(len(model.c)):
-        column = lines[m + j]
+        column = nodes[m + j]
         column.lower, column.upper, column.cost = model.col_lower[j], model.col_upper[j], model.c[j]
         for k in range(model.starts[j], model.starts[j + 1]):
             if model.values[k] != 0:
-                lines[model.rows[k]].size += 1
+                nodes[model.rows[k]].size += 1
                 column.size += 1
 
     used = 1
-    for i in range(len(lines)):
-        line = lines[i]
-        line.index, line.gain, line.alive, line.stale = i, 1.0, True, True
-        for k in range(used, used + line.size):
+    for i in range(len(nodes)):
+        node = nodes[i]
+        node.index, node.gain, node.alive, node.stale = i, 1.0, True, True
+        for k in range(used, used + node.size):
             entries[k].previous = k - 1 if k > used else 0
-            entries[k].next = k + 1 if k + 1 < used + line.size else 0
-        used += line.size
-        line.first = used if line.size else 0  # Counts down to the start as the entries arrive.
+            entries[k].next = k + 1 if k + 1 < used + node.size else 0
+        used += node.size
+        node.first = used if node.size else 0  # Counts down to the start as the entries arrive.
 
     for j in range(len(model.c) - 1, -1, -1):
-        column = lines[m + j]
+        column = nodes[m + j]
         for k in range(model.starts[j], model.starts[j + 1]):
             if model.values[k] != 0:
-                row = lines[model.rows[k]]
+                row = nodes[model.rows[k]]
                 row.first -= 1
                 column.first -= 1
                 in_row, in_column = entries[row.first], entries[column.first]
@@ -108,28 +111,33 @@ def _load(work: Workspace, model: Model) -> None:
 
 
 @jit_inner
-def unlink(entries: NDArray[Any], line: Line, entry: Entry) -> None:
+def unlink(entries: NDArray[Any], node: Node, entry: Entry) -> None:
     if entry.previous:
         entries[entry.previous].next = entry.next
     else:
-        line.first = entry.next
+        node.first = entry.next
     entries[entry.next].previous = entry.previous
-    line.size -= 1
-    line.stale = True
+    node.size -= 1
+    node.stale = True
 
 
 @jit_inner
-def remove(work: Workspace, kind: np.uint32, line: Line, partner: Line, factor: float) -> None:
-    """Take a line out of the problem, and log the step for the undo that `kind` names."""
-    step = work.steps[work.tally[0].steps]
-    work.tally[0].steps += 1
-    step.kind, step.removed, step.partner, step.factor = kind, line.index, partner.index, factor
-    step.lower, step.upper = partner.lower, partner.upper
-    line.alive = False
-    k = line.first
+def remove(work: Workspace, kind: np.uint32, node: Node, partner: Node, factor: float) -> None:
+    """Take a node out of the problem, and log the reduction for the undo that `kind` names."""
+    reduction = work.reductions[work.tally[0].reductions]
+    work.tally[0].reductions += 1
+    reduction.kind, reduction.removed, reduction.partner, reduction.factor = (
+        kind,
+        node.index,
+        partner.index,
+        factor,
+    )
+    reduction.lower, reduction.upper = partner.lower, partner.upper
+    node.alive = False
+    k = node.first
     while k:
         entry = work.entries[k]
-        unlink(work.entries, work.lines[entry.across], work.entries[entry.twin])
+        unlink(work.entries, work.nodes[entry.across], work.entries[entry.twin])
         k = entry.next
 
 
@@ -140,7 +148,7 @@ def difference(a: float, b: float) -> float:
 
 
 @jit_inner
-def shift(row: Line, amount: float) -> None:
+def shift(row: Node, amount: float) -> None:
     """Move a constant term of the row over to its bounds."""
     row.lower, row.upper = difference(row.lower, amount), difference(row.upper, amount)
     row.shifted += abs(amount)
@@ -164,32 +172,32 @@ def weighted(bound: float, weight: float) -> float:
 
 
 @jit_inner
-def activity(work: Workspace, row: Line) -> float:
+def activity(work: Workspace, row: Node) -> float:
     """(Ax)ᵢ, in postsolve."""
     total = 0.0
     k = row.first
     while k:
         entry = work.entries[k]
-        total += entry.value * work.lines[entry.across].primal
+        total += entry.value * work.nodes[entry.across].primal
         k = entry.next
     return total
 
 
 @jit_inner
-def reinstate(work: Workspace, column: Line, weight: float) -> None:
+def reinstate(work: Workspace, column: Node, weight: float) -> None:
     """In postsolve, add xⱼ to its rows' activities and set sⱼ = cⱼ − aⱼᵀy."""
     reduced_cost = weight * column.cost
     k = column.first
     while k:
         entry = work.entries[k]
-        row = work.lines[entry.across]
+        row = work.nodes[entry.across]
         row.primal += entry.value * column.primal
         reduced_cost -= entry.value * row.dual
         k = entry.next
     column.dual = reduced_cost
 
 
-# The kinds of step. NumPy scalars, since Numba compiles a callee anew for each Python literal.
+# The kinds of reduction. NumPy scalars, since Numba compiles a callee anew for each Python literal.
 FIXED, LOOSE, REDUNDANT, FORCING, MERGED_ROW, MERGED_COLUMN, ELIMINATED = np.arange(
     7, dtype=np.uint32
 )

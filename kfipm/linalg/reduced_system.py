@@ -17,7 +17,7 @@ from kfipm.linalg.graph import Triangle
 from kfipm.linalg.sparse import INDEX, Sparse
 
 
-class Reduction(NamedTuple):
+class ReducedSystem(NamedTuple):
     """The reduced matrix. Its nodes are the `kept` columns of A, and then the rows of A."""
 
     kept: Indices
@@ -26,7 +26,7 @@ class Reduction(NamedTuple):
     off_diagonal: Floats
 
 
-def reduce(columns: Sparse, rows: Sparse, keep: Flags, capacity: int) -> Reduction:
+def reduce(columns: Sparse, rows: Sparse, keep: Flags, capacity: int) -> ReducedSystem:
     """The pattern that `keep` gives, which must have at most `capacity` entries."""
     kept = np.flatnonzero(keep).astype(INDEX)
     row_count = len(rows.starts) - 1
@@ -36,7 +36,7 @@ def reduce(columns: Sparse, rows: Sparse, keep: Flags, capacity: int) -> Reducti
     work = (np.full(row_count, -1), columns.starts.copy())
     entries = _pattern(columns, rows, keep, kept, triangle, off_diagonal, *work)
     triangle = Triangle(triangle.starts, triangle.indices[:entries])
-    return Reduction(kept, triangle, np.empty(size), off_diagonal[:entries])
+    return ReducedSystem(kept, triangle, np.empty(size), off_diagonal[:entries])
 
 
 @jit_pass
@@ -74,7 +74,7 @@ def _pattern(
 
 @jit_pass
 def assemble(
-    reduction: Reduction,
+    reduced: ReducedSystem,
     columns: Sparse,
     rows: Sparse,
     weights: Floats,
@@ -82,7 +82,7 @@ def assemble(
     sums: Floats,
 ) -> None:
     """Fill in A·diag(weights)·Aᵀ. Kept columns have weight zero. `sums` is zero, and stays so."""
-    kept_count, triangle = len(reduction.kept), reduction.triangle
+    kept_count, triangle = len(reduced.kept), reduced.triangle
     for j in range(len(weights)):
         cursor[j] = columns.starts[j]
     for i in range(len(sums)):
@@ -97,8 +97,8 @@ def assemble(
             for entry in range(cursor[j], columns.starts[j + 1]):
                 sums[columns.indices[entry]] += weighted * columns.values[entry]
         node = kept_count + i
-        reduction.diagonal[node] = diagonal
+        reduced.diagonal[node] = diagonal
         for entry in range(triangle.starts[node], triangle.starts[node + 1]):
             below = INDEX(triangle.indices[entry] - kept_count)
-            reduction.off_diagonal[entry] = sums[below]
+            reduced.off_diagonal[entry] = sums[below]
             sums[below] = 0.0

@@ -1,0 +1,84 @@
+"""HiGHS's interior-point solvers, without crossover, as a baseline."""
+
+import os
+from functools import cache
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from kfipm.comparison.baselines.answer import Answer, Solve
+from kfipm.errors import InputError
+from kfipm.problems.linear_program import LinearProgram
+
+_STATUS = {
+    "kOptimal": "optimal",
+    "kModelEmpty": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kUnboundedOrInfeasible": "infeasible_or_unbounded",
+    "kIterationLimit": "iteration_limit",
+    "kTimeLimit": "time_limit",
+}
+
+
+def prepare_highs(algorithm: str, problem: LinearProgram, time_limit: float | None) -> Solve:
+    highspy = _quiet_highspy()
+    model = _highs_model(problem)
+    options = {"output_flag": False, "solver": algorithm, "run_crossover": "off", "threads": 1}
+    if time_limit is not None:
+        options["time_limit"] = float(time_limit)
+
+    def solve() -> Answer:
+        # HiGHS refuses to run if an earlier user in this process chose another thread count.
+        highspy.Highs.resetGlobalScheduler(True)
+        highs = highspy.Highs()
+        for option, value in options.items():
+            if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+                raise InputError(f"this HiGHS ({highs.version()}) refuses {option}={value}")
+        began = perf_counter()
+        highs.passModel(model)
+        highs.run()
+        seconds = perf_counter() - began
+        solution, status = highs.getSolution(), highs.getModelStatus()
+        return Answer(
+            status=_STATUS.get(status.name, "numerical_error"),
+            message=highs.modelStatusToString(status),
+            x=np.array(solution.col_value, dtype=float),
+            y=np.array(solution.row_dual, dtype=float),
+            iterations=max(highs.getInfo().ipm_iteration_count, 0),
+            seconds=seconds,
+        )
+
+    return solve
+
+
+@cache
+def _quiet_highspy() -> Any:
+    """With HiPO installed, HiGHS prints a banner on first use, before it can be told not to."""
+    kept = os.dup(1)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        import highspy
+
+        highspy.Highs()
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+    return highspy
+
+
+def _highs_model(problem: LinearProgram) -> Any:
+    highspy = _quiet_highspy()
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = problem.A.shape
+    model.col_cost_, model.offset_ = problem.c, problem.constant
+    model.col_lower_, model.col_upper_ = problem.col_lower, problem.col_upper
+    model.row_lower_, model.row_upper_ = problem.row_lower, problem.row_upper
+    if problem.sense == "max":
+        model.sense_ = highspy.ObjSense.kMaximize
+    matrix = model.a_matrix_
+    matrix.start_, matrix.index_ = problem.A.indptr, problem.A.indices
+    matrix.value_ = problem.A.data
+    return model

@@ -1,0 +1,134 @@
+"""A worker's tasks for a kernel. Each takes the worker's problem first and its clock last."""
+
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import cache, lru_cache
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from kfipm.comparison.design.entries import Entry
+from kfipm.comparison.execution.clock import Clock
+from kfipm.comparison.execution.measuring import (
+    WARM_UP_PROBLEM,
+    findings,
+    without_compiling,
+)
+from kfipm.comparison.storage.curves import pack_curve
+from kfipm.comparison.storage.records import Bound, Record
+from kfipm.engine.driver.result import Result
+from kfipm.engine.solve import solve
+from kfipm.engine.termination.accuracy import measure
+from kfipm.engine.termination.certificates import is_improving_ray, proves_infeasible
+from kfipm.engine.transforms.model import as_model
+from kfipm.engine.transforms.presolve.reduce import presolve
+from kfipm.kernels.kernel import Kernel
+from kfipm.problems.families import generate_problem
+from kfipm.problems.linear_program import LinearProgram
+
+# The solver's own clock includes compiling, so a time limit would cut a warm-up short.
+_WARM_UP_LIMITS = {"max_iterations": 60, "time_limit": None}
+
+
+def run_kernel(problem: LinearProgram, entry: Entry, clock: Clock) -> Record:
+    _warm_up_once(entry, clock)
+    if _kernel(entry, clock).depends_on_n:
+        _solve(problem, entry, clock, max_iterations=1)  # Builds the kernel for this n, untimed.
+    result, seconds = without_compiling(lambda: _solve(problem, entry, clock), clock)
+    trace = result.trace
+    found = findings(problem, str(result.status), result.x, result.y)
+    gaps = trace.gap / (1 + abs(found.get("objective", 0.0)))
+    return Record(
+        status=str(result.status),
+        message=result.message,
+        steps=int(result.inner_iterations + result.centering_iterations),
+        centering_iterations=int(result.centering_iterations),
+        outer_iterations=int(result.outer_iterations),
+        seconds=seconds,
+        certified=_is_certified(problem, result),
+        n=int(result.n),
+        theta=_number(result.theta),
+        tau=_number(result.tau),
+        eps=_number(result.eps),
+        curve=pack_curve(trace.iteration, gaps),
+        **found,
+    )
+
+
+def prepare_method(_: object, entry: Entry, clock: Clock) -> None:
+    """Fill the disk cache with the engine's code, presolve aside."""
+    problem = generate_problem(WARM_UP_PROBLEM)
+    _solve(problem, entry, clock, **_WARM_UP_LIMITS, presolve=False)
+
+
+def prepare_presolve(_: object, clock: Clock) -> None:
+    """Fill the disk cache with the code of presolve and of its undoing."""
+    presolved = presolve(as_model(generate_problem(WARM_UP_PROBLEM)))
+    reduced = presolved.model
+    presolved.restore_solution(np.zeros(len(reduced.c)), np.zeros(len(reduced.row_lower)))
+
+
+def prepare_kernel(_: object, entry: Entry, clock: Clock) -> None:
+    """Fill the disk cache with a kernel's code."""
+    _kernel(entry, clock)
+
+
+def derive_bound(_: object, entry: Entry, record: Record, clock: Clock) -> Bound:
+    from kfipm.analysis.bounds import analyze
+
+    settings: Any = {name: getattr(record, name) for name in ("n", "theta", "tau", "eps")}
+    total = analyze(_kernel(entry, clock), **settings).total_bound
+    if total is None:
+        return Bound(reason="the kernel is not shown to be eligible")
+    return Bound(steps=float(min(total, sys.float_info.max)))
+
+
+def _solve(
+    problem: LinearProgram, entry: Entry, clock: Clock, **changes: Any
+) -> tuple[Result, float]:
+    kernel = _kernel(entry, clock)
+    options = pickle.loads(entry.options)  # Each time, so a step rule starts with a fresh state.
+    start = problem.start if entry.conditions.start == "given" else None
+    began = perf_counter()
+    result = solve(problem, kernel, start=start, **options | changes)
+    return result, perf_counter() - began
+
+
+def _is_certified(problem: LinearProgram, result: Result) -> bool:
+    if result.certificate is None:
+        return False
+    if result.status == "infeasible":
+        return bool(proves_infeasible(problem, result.certificate))
+    if result.x is None:
+        return False
+    violation = measure(problem, result.x, np.zeros(problem.A.shape[0])).primal_residual
+    return bool(is_improving_ray(problem, result.certificate)) and violation <= 1e-6
+
+
+def _kernel(entry: Entry, clock: Clock) -> Kernel:
+    # Deriving a formula's code is compiling too. A plug-in's own code may hang, so it is watched.
+    return _loaded(entry.kernel, clock.paused if entry.is_formula else nullcontext)
+
+
+@lru_cache(maxsize=256)
+def _loaded(pickled: bytes, context: Callable[[], AbstractContextManager[None]]) -> Kernel:
+    with context():
+        kernel: Kernel = pickle.loads(pickled)
+        with suppress(Exception):  # If it matters, the run will raise it again.
+            _ = kernel.at(100).native
+    return kernel
+
+
+@cache
+def _warm_up_once(entry: Entry, clock: Clock) -> None:
+    with suppress(Exception):
+        problem = generate_problem(WARM_UP_PROBLEM)
+        result, _ = _solve(problem, entry, clock, **_WARM_UP_LIMITS)
+        findings(problem, "optimal", result.x, result.y)
+
+
+def _number(value: float | None) -> float | None:
+    return None if value is None else float(value)

@@ -1,0 +1,55 @@
+"""Timing a run, and measuring its answer, alike for kernels and baselines."""
+
+import sys
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any, TypeVar
+
+import attrs
+
+from kfipm._support.arrays import Floats
+from kfipm.comparison.design.entries import Entry
+from kfipm.comparison.execution.clock import Clock
+from kfipm.comparison.storage.records import Record
+from kfipm.engine.termination.accuracy import measure
+from kfipm.problems.linear_program import LinearProgram
+
+Returned = TypeVar("Returned")
+
+# A small, untimed solve comes first, so that a long run need not be repeated for its clock's sake.
+WARM_UP_PROBLEM = "random:size=12"
+_MOST_ATTEMPTS = 3
+_IMPORTS_VANISH_IN_SECONDS = 5.0
+
+
+def without_compiling(attempt: Callable[[], Returned], clock: Clock) -> Returned:
+    """Some code is compiled or imported only when a problem first needs it. Then go again."""
+    for _ in range(_MOST_ATTEMPTS):
+        clock.restart()
+        pauses, modules, began = clock.pauses, len(sys.modules), perf_counter()
+        outcome = attempt()
+        is_long = perf_counter() - began > _IMPORTS_VANISH_IN_SECONDS
+        if clock.pauses == pauses and (len(sys.modules) == modules or is_long):
+            break
+    clock.restart()
+    return outcome
+
+
+def findings(
+    problem: LinearProgram, status: str, x: Floats | None, y: Floats | None
+) -> dict[str, Any]:
+    """The objective and the errors of a solver's point, on the original data."""
+    if status.startswith(("infeasible", "unbounded")) or x is None or y is None:
+        return {}
+    if (len(y), len(x)) != problem.A.shape:
+        return {}
+    return {"objective": float(problem.c @ x + problem.constant)} | attrs.asdict(
+        measure(problem, x, y)
+    )
+
+
+def within_limit(record: Record, entry: Entry) -> Record:
+    """Not every solver watches the time."""
+    if (record.seconds or 0) > entry.conditions.time_limit:
+        return attrs.evolve(record, status="time_limit", message="", certified=False)
+    return record

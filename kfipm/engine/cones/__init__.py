@@ -1,0 +1,1 @@
+"""The cones: passes over the complementary pairs of a point, blind to its equations."""

@@ -1,0 +1,48 @@
+"""How a run ended, in the user's own problem."""
+
+import math
+from typing import Literal, TypeAlias
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm.engine.termination.accuracy import Accuracy, measure_model
+from kfipm.engine.transforms.model import Model, sense_sign
+from kfipm.problems.linear_program import LinearProgram
+
+Status: TypeAlias = Literal[
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "iteration_limit",
+    "time_limit",
+    "numerical_error",
+    "stopped",
+]
+VERDICTS = ("optimal", "infeasible", "unbounded")
+
+
+@attrs.frozen
+class Outcome:
+    status: Status
+    message: str
+    x: Floats | None = None
+    y: Floats | None = None
+    certificate: Floats | None = None
+    accuracy: Accuracy | None = None
+
+    @property
+    def error(self) -> float:
+        return self.accuracy.worst if self.accuracy else math.inf
+
+
+def checked_solution(problem: LinearProgram, model: Model, x: Floats, y: Floats) -> Outcome:
+    """A candidate for "optimal", with the accuracy that decides whether it is."""
+    sign = sense_sign(problem)
+    x = np.minimum(np.maximum(x, model.col_lower), model.col_upper)
+    if not model.c.any():  # Any feasible point is optimal, and y = 0 proves it.
+        y = np.zeros(len(y))
+    accuracy = measure_model(model, sign * problem.constant, x, sign * y)
+    message = "the residuals and the gap are within the tolerance"
+    return Outcome("optimal", message, x, y, accuracy=accuracy)
