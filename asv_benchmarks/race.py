@@ -28,9 +28,9 @@ from kfipm.comparison.storage.records import Reference
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
 from kfipm.kernels.registry import get_kernel
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
+from kfipm.problems.io.reading import read_problem
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.reading import read_problem
 
 # Each is a kernel and the options of `solve`.
 OURS: dict[str, tuple[str, dict[str, Any]]] = {

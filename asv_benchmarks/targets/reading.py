@@ -17,10 +17,10 @@ from asv_benchmarks.targets.measuring import (
     seconds_of,
 )
 from kfipm.comparison.execution.baselines import require_baseline
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
+from kfipm.problems.io.reading import read_problem
+from kfipm.problems.io.writing import write_problem
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.reading import read_problem
-from kfipm.problems.writing import write_problem
 
 ABOUT_TEN = 13
 

@@ -13,7 +13,7 @@ from asv_benchmarks.targets.measuring import (
     resident_bytes,
 )
 from kfipm.engine.solve import solve
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
 
 VARIABLES_PER_PERIOD = 50
 

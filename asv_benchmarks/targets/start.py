@@ -7,8 +7,8 @@ from pathlib import Path
 from time import perf_counter
 
 from asv_benchmarks.targets.measuring import KFIPM, Failure, Figure, best_seconds, run_command
-from kfipm.problems.families import generate_problem
-from kfipm.problems.writing import write_problem
+from kfipm.problems.families.registry import generate_problem
+from kfipm.problems.io.writing import write_problem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -18,7 +18,7 @@ from asv_benchmarks.targets.measuring import Failure, Figure, best_seconds
 from kfipm._support.arrays import Floats
 from kfipm.engine.solve import solve
 from kfipm.kernels.registry import get_kernel
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.linear_program import LinearProgram
 
 THETA, TAU, EPS = 0.5, 3.0, 1e-4

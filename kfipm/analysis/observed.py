@@ -8,7 +8,7 @@ from kfipm.analysis.practice import RunCheck, check_run
 from kfipm.engine.driver.result import Result
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
 
 
 @frozen(kw_only=True)

@@ -13,7 +13,7 @@ from kfipm.comparison.design.experiment_file import locating, read_experiment
 from kfipm.comparison.execution.baselines import BASELINES
 from kfipm.comparison.result import Comparison, load_comparison
 from kfipm.errors import InputError
-from kfipm.problems.families import FAMILIES
+from kfipm.problems.families.registry import FAMILIES
 
 DEFAULT_FOLDER = "kfipm-results"
 _WIDTH_IN_A_PIPE = 140

@@ -11,8 +11,8 @@ from kfipm.engine.driver.result import VERDICTS, Progress, Result
 from kfipm.engine.methods.step_rules import STEP_RULES
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
-from kfipm.problems.solutions import solution_format, write_solution
-from kfipm.problems.sources import as_problem
+from kfipm.problems.io.solutions import solution_format, write_solution
+from kfipm.problems.io.sources import as_problem
 
 _OPTIONS = ("method", "step", "theta", "tau", "tol", "eps", "time_limit", "max_iterations")
 

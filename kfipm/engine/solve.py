@@ -13,8 +13,8 @@ from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.driver.runner import Runner
 from kfipm.errors import InputError, InputWarning
 from kfipm.kernels.registry import as_kernel
+from kfipm.problems.io.sources import as_problem
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.sources import as_problem
 
 # An entry of A this small is likelier to be left over from rounding than meant.
 _RESIDUE = 1e-14

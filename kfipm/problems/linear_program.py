@@ -1,7 +1,7 @@
 """The model that every reader returns and every method takes."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Never, Self
 
 import attrs
@@ -106,6 +106,15 @@ class LinearProgram:
         m, n = self.A.shape
         title = f"LinearProgram {self.name!r}" if self.name else "LinearProgram"
         return f"<{title}: {self.sense}, {m} rows, {n} columns, {self.A.nnz} nonzeros>"
+
+
+def names_of(problem: LinearProgram) -> tuple[Sequence[str], Sequence[str]]:
+    """The names of the rows and of the columns: R1, R2, ... and C1, C2, ... if it has none."""
+    m, n = problem.A.shape
+    return (
+        problem.row_names or [f"R{i}" for i in range(1, m + 1)],
+        problem.col_names or [f"C{j}" for j in range(1, n + 1)],
+    )
 
 
 def _bounds(value: Any, name: str, size: int, absent: float) -> Floats:

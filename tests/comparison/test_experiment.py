@@ -17,8 +17,8 @@ from kfipm.comparison.design.references import read_references
 from kfipm.comparison.storage.records import Reference
 from kfipm.errors import InputWarning
 from kfipm.kernels.registry import get_kernel, list_kernels
-from kfipm.problems.families import generate_problem
-from kfipm.problems.writing import write_problem
+from kfipm.problems.families.registry import generate_problem
+from kfipm.problems.io.writing import write_problem
 
 
 class AboutToRun(Exception):

@@ -27,8 +27,8 @@ from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.reports.wording import bound_lines
 from kfipm.comparison.result import Comparison
 from kfipm.comparison.storage.store import STORE_NAME
-from kfipm.problems.families import generate_problem
-from kfipm.problems.writing import write_problem
+from kfipm.problems.families.registry import generate_problem
+from kfipm.problems.io.writing import write_problem
 from tests.comparison import faulty
 from tests.comparison.test_supervisor import is_running, wait_until
 from tests.shared_data import ROOT

@@ -5,7 +5,7 @@ import pytest
 
 from kfipm.engine.transforms.model import as_model
 from kfipm.engine.transforms.presolve.reduce import presolve
-from kfipm.problems.reading import read_problem
+from kfipm.problems.io.reading import read_problem
 from tests.presolve import oracle
 from tests.shared_data import reference_rows, shared_path
 

@@ -1,6 +1,6 @@
 import pytest
 
-from kfipm.problems.reading import read_problem
+from kfipm.problems.io.reading import read_problem
 
 
 @pytest.fixture(scope="module")

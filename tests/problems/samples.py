@@ -93,6 +93,11 @@ End
 VECTORS = ("c", "row_lower", "row_upper", "col_lower", "col_upper")
 
 
+def one_row(lower, upper):
+    names = {"row_names": ["r"], "col_names": ["x"]}
+    return LinearProgram(A=[[1]], c=[0], row_lower=lower, row_upper=upper, **names)
+
+
 def assert_same_model(found, expected, rtol=0.0):
     assert (found.sense, found.A.shape) == (expected.sense, expected.A.shape)
     assert np.array_equal(found.A.indptr, expected.A.indptr)

@@ -10,7 +10,7 @@ from typing import Any
 from kfipm._support.text.toml import plain_key, read_toml
 from kfipm.comparison.design.options import OptionError, folder_option
 from kfipm.errors import InputError, unknown
-from kfipm.problems.families import FAMILIES, family_name
+from kfipm.problems.families.registry import FAMILIES, family_name
 
 # `scheduler` is not among them: opening a colleague's file must not connect to another machine.
 KEYS = (

@@ -22,10 +22,10 @@ from kfipm.comparison.design.sweeps import expand_sweep
 from kfipm.comparison.execution.supervisor import Parcel
 from kfipm.comparison.storage.records import Instance, Reference
 from kfipm.errors import InputError, InputWarning
-from kfipm.problems.families import FAMILIES, family_name, known_optimum
+from kfipm.problems.families.registry import FAMILIES, family_name, known_optimum
+from kfipm.problems.io.reading import named_format
+from kfipm.problems.io.sources import as_problem
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.reading import named_format
-from kfipm.problems.sources import as_problem
 
 # What a comparison runs on when no problem is named, for each kind of start.
 BUILT_IN = {

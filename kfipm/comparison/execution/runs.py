@@ -24,7 +24,7 @@ from kfipm.engine.termination.certificates import is_improving_ray, proves_infea
 from kfipm.engine.transforms.model import as_model
 from kfipm.engine.transforms.presolve.reduce import presolve
 from kfipm.kernels.kernel import Kernel
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.linear_program import LinearProgram
 
 Outcome = TypeVar("Outcome")

@@ -7,6 +7,7 @@ import lzma
 import os
 import re
 import sys
+import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -16,7 +17,7 @@ from typing import IO, Any
 import attrs
 
 from kfipm.errors import InputError
-from kfipm.problems.formats.faults import Fault
+from kfipm.problems.formats.diagnostics import FormatError
 
 _DEFAULT_LIMITS = {"max_bytes": 2**30, "max_line_length": 2**24}
 _CHUNK = 2**20
@@ -48,12 +49,12 @@ class Limits:
                 raise self.long_line(text.count("\n", 0, start) + 1)
             start = end + 1
 
-    def long_line(self, line: int) -> Fault:
+    def long_line(self, line: int) -> FormatError:
         return self._passed("the line is longer than {:,} characters", "max_line_length", line)
 
-    def _passed(self, cause: str, limit: str, line: int | None = None) -> Fault:
+    def _passed(self, cause: str, limit: str, line: int | None = None) -> FormatError:
         remedy = f"if that is meant, raise {limit} or the environment variable {_variable(limit)}"
-        return Fault(f"{cause.format(getattr(self, limit))}; {remedy}", line)
+        return FormatError(f"{cause.format(getattr(self, limit))}; {remedy}", line)
 
 
 def chosen_limits(**given: int | None) -> Limits:
@@ -92,9 +93,9 @@ def unpacked_bytes(path: str, limits: Limits) -> bytes:
         with nullcontext(_standard_input()) if path == "-" else open(path, "rb") as stream:
             data = _read_all(stream, limits)
     except FileNotFoundError:
-        raise Fault("no such file") from None
+        raise FormatError("no such file") from None
     except (OSError, ValueError) as error:
-        raise Fault(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        raise FormatError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     for _ in range(_DEEPEST_NESTING):  # Browsers may compress a compressed download again.
         if (name := _compression(data)) is None:
             break
@@ -102,15 +103,34 @@ def unpacked_bytes(path: str, limits: Limits) -> bytes:
             with _COMPRESSIONS[name][1](io.BytesIO(data)) as stream:
                 data = _read_all(stream, limits)
         except EOFError:
-            raise Fault(f"the {name} data is truncated") from None
+            raise FormatError(f"the {name} data is truncated") from None
         except (OSError, zlib.error, lzma.LZMAError) as error:
-            raise Fault(f"the {name} data is damaged ({error})") from None
+            raise FormatError(f"the {name} data is damaged ({error})") from None
     return data
+
+
+def zip_members(data: bytes, limits: Limits) -> dict[str, bytes]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [
+                member
+                for member in archive.infolist()
+                if not member.is_dir() and not member.filename.startswith("__MACOSX/")
+            ]
+            limits.check_size(sum(member.file_size for member in members))
+            return {
+                member.filename: archive.open(member).read(member.file_size + 1)
+                for member in members
+            }
+    except (FormatError, MemoryError):
+        raise
+    except Exception as error:  # Each of zipfile's decompressors has errors of its own.
+        raise FormatError(f"the zip archive is damaged or truncated ({error})") from None
 
 
 def _standard_input() -> IO[bytes]:
     if sys.stdin is None:
-        raise Fault("there is no standard input")
+        raise FormatError("there is no standard input")
     return (
         sys.stdin.buffer if hasattr(sys.stdin, "buffer") else io.BytesIO(sys.stdin.read().encode())
     )

@@ -9,7 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse
 
-from kfipm.problems.formats.faults import Doubt, Fault, not_linear, quoted, relaxed
+from kfipm.problems.formats.diagnostics import (
+    FormatError,
+    FormatWarning,
+    not_linear,
+    quoted,
+    relaxed,
+)
 from kfipm.problems.formats.lp.tokens import END_OF_FILE, RELATIONS, SIGNS, Tokens, is_irregular
 from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram
 
@@ -19,13 +25,13 @@ _PUNCTUATION = re.compile("[,;/]")
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S{1,30}) \*\\")
 
 
-def read_lp(text: str, doubts: list[Doubt]) -> LinearProgram:
-    reader = _Reader(Tokens(text, doubts))
+def read_lp(text: str, warnings: list[FormatWarning]) -> LinearProgram:
+    reader = _Reader(Tokens(text, warnings))
     reader.read_sections()
-    doubts += reader.doubts()
+    warnings += reader.warnings()
     if comment := _GLPK_CONSTANT.search(text):
         cause = f"the objective leaves out the constant {comment[1]}, which GLPK put in a comment"
-        doubts.append(Doubt(cause, text.count("\n", 0, comment.start()) + 1))
+        warnings.append(FormatWarning(cause, text.count("\n", 0, comment.start()) + 1))
     return reader.problem()
 
 
@@ -79,7 +85,7 @@ class _Reader:
         # Repeated terms add up. The objective is put in the last row.
         matrix = scipy.sparse.csr_array((values, (rows % (m + 1), columns)), shape=(m + 1, n))
         if not (np.isfinite(matrix.data).all() and math.isfinite(self.constant)):
-            raise Fault("repeated terms add up to an infinite number")
+            raise FormatError("repeated terms add up to an infinite number")
         lower, upper = np.zeros(n), np.full(n, np.inf)
         lower[list(self.col_lower)] = list(self.col_lower.values())
         upper[list(self.col_upper)] = list(self.col_upper.values())
@@ -98,23 +104,29 @@ class _Reader:
             col_names=self.columns,
         )
 
-    def doubts(self) -> Iterator[Doubt]:
+    def warnings(self) -> Iterator[FormatWarning]:
         """One of each kind."""
         for name in filter(is_irregular, self.columns):
-            yield Doubt(f"{quoted(name)} is taken as one name, as the file's writer meant it")
+            yield FormatWarning(
+                f"{quoted(name)} is taken as one name, as the file's writer meant it"
+            )
             break
         for name in filter(self._looks_like_a_slip, self.columns):
-            yield Doubt(f"{quoted(name)} is taken as one name, since a name may hold , ; and /")
+            yield FormatWarning(
+                f"{quoted(name)} is taken as one name, since a name may hold , ; and /"
+            )
             break
         lowered = Counter(map(str.lower, self.columns))
         for name, line in [new for new in self.only_bounded if lowered[new[0].lower()] > 1][:1]:
-            yield Doubt(f"{quoted(name)} is a new variable, since letter case matters", line)
+            yield FormatWarning(
+                f"{quoted(name)} is a new variable, since letter case matters", line
+            )
         for name, line in self.only_listed[:1]:
-            yield Doubt(f"{quoted(name)} is new here, and is taken as a variable", line)
+            yield FormatWarning(f"{quoted(name)} is new here, and is taken as a variable", line)
         for name, column in self.columns.items():
             if self.col_upper.get(column, 0) < 0 and column not in self.col_lower:
                 cause = "has a negative upper bound, and keeps the lower bound 0: it is infeasible"
-                yield Doubt(f"column {quoted(name)} {cause}")
+                yield FormatWarning(f"column {quoted(name)} {cause}")
                 break
         if integer := self.integers | self.binaries:
             yield relaxed(len(integer))
@@ -196,7 +208,7 @@ class _Reader:
             if tokens.is_number(tokens.peek()):
                 if math.isinf(value := value * tokens.number()):
                     cause = f"the coefficient {quoted(tokens.peek(-1))} is not finite"
-                    raise Fault(cause, tokens.line)
+                    raise FormatError(cause, tokens.line)
                 self._refuse_product(row, "[")
                 if tokens.peek() == "*":
                     tokens.take()
@@ -283,7 +295,7 @@ def _interval(sides: list[tuple[str, float]], line: int) -> tuple[float | None, 
     lowers = [value for relation, value in sides if relation != "<="]
     uppers = [value for relation, value in sides if relation != ">="]
     if len(lowers) > 1 or len(uppers) > 1:
-        raise Fault("two relations must both be <=, or both >=", line)
+        raise FormatError("two relations must both be <=, or both >=", line)
     if not (all(v < INFINITE_BOUND for v in lowers) and all(v > -INFINITE_BOUND for v in uppers)):
-        raise Fault("an infinite bound that nothing meets", line)
+        raise FormatError("an infinite bound that nothing meets", line)
     return (lowers[0] if lowers else None), (uppers[0] if uppers else None)

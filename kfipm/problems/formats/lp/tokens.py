@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Container, Iterator, Mapping
 from typing import NamedTuple
 
-from kfipm.problems.formats.faults import Doubt, Fault, not_a_number, quoted
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, not_a_number, quoted
 
 RELATIONS = {"<": "<=", "<=": "<=", "=<": "<=", ">": ">=", ">=": ">=", "=>": ">="}
 RELATIONS |= {"=": "=", "==": "="}
@@ -68,8 +68,8 @@ class _Header(NamedTuple):
 class Tokens:
     """A cursor on the tokens. Reading past the last one gives `END_OF_FILE`."""
 
-    def __init__(self, text: str, doubts: list[Doubt]) -> None:
-        self._spaced = _is_spaced(text, doubts)
+    def __init__(self, text: str, warnings: list[FormatWarning]) -> None:
+        self._spaced = _is_spaced(text, warnings)
         pattern = _SPACED_TOKEN if self._spaced else _TOKEN
         for typeset, typed in _TYPOGRAPHY.items():
             text = text.replace(typeset, typed)
@@ -117,7 +117,7 @@ class Tokens:
 
     def number(self) -> float:
         if not _NUMBER.fullmatch(self.peek()):
-            raise Fault(not_a_number(self.peek()), self.line)
+            raise FormatError(not_a_number(self.peek()), self.line)
         return float(self.take())
 
     def plain_terms(self, columns: Mapping[str, int]) -> Iterator[tuple[int, float]]:
@@ -135,10 +135,10 @@ class Tokens:
             self._at += length
             yield columns[name], SIGNS[term[0]] * value
 
-    def expected(self, wanted: str) -> Fault:
+    def expected(self, wanted: str) -> FormatError:
         if self.peek() == END_OF_FILE:
-            return Fault("the file ends without End, so it may be truncated", self.line)
-        return Fault(f"expected {wanted}, but found {quoted(self.peek())}", self.line)
+            return FormatError("the file ends without End, so it may be truncated", self.line)
+        return FormatError(f"expected {wanted}, but found {quoted(self.peek())}", self.line)
 
     def header(self, variables: Container[str]) -> tuple[str, int] | None:
         """The section that opens here, and the length of its header."""
@@ -178,13 +178,13 @@ class Tokens:
         return is_first and not is_outdented and following in _FIRST_WORDS
 
 
-def _is_spaced(text: str, doubts: list[Doubt]) -> bool:
+def _is_spaced(text: str, warnings: list[FormatWarning]) -> bool:
     """Whether white space alone separates the tokens."""
     if _PULP_BANNER.match(text) and (glued := _GLUED.search(text)):
         if _SURELY_A_NAME.search(text):
             return True
         cause = f"{quoted(glued[1])} is taken as a number and a name; if it is one name, rename it"
-        doubts.append(Doubt(cause, text.count("\n", 0, glued.start()) + 1))
+        warnings.append(FormatWarning(cause, text.count("\n", 0, glued.start()) + 1))
     return _GUROBI_BANNER in text[:1000]
 
 

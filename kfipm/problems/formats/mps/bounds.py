@@ -3,7 +3,7 @@
 import numpy as np
 
 from kfipm._support.arrays import Flags, Floats, Indices
-from kfipm.problems.formats.faults import Doubt, not_linear, quoted, relaxed
+from kfipm.problems.formats.diagnostics import FormatWarning, not_linear, quoted, relaxed
 from kfipm.problems.formats.mps.layout import without_comment_lines, without_comments
 from kfipm.problems.formats.mps.words import Lines, Words
 from kfipm.problems.linear_program import INFINITE_BOUND
@@ -26,32 +26,32 @@ _INTEGER, _SEMI = ["BV", "LI", "UI"], ["SC", "SI"]
 
 
 def column_bounds(
-    lines: Lines, columns: Words, marked: Flags, doubts: list[Doubt]
+    lines: Lines, columns: Words, marked: Flags, warnings: list[FormatWarning]
 ) -> tuple[Floats, Floats]:
     """`marked` flags the columns between integer markers."""
-    kinds, names, values = _records(lines, columns, doubts)
+    kinds, names, values = _records(lines, columns, warnings)
     column = names.positions_in(columns)
     names.refuse(column < 0, "unknown column {} in BOUNDS")
     lower, upper = (
-        _side(side, kinds, names, column, values, len(columns), doubts) for side in (0, 1)
+        _side(side, kinds, names, column, values, len(columns), warnings) for side in (0, 1)
     )
 
     binary = marked & np.isnan(lower) & np.isnan(upper)
     upper[binary] = 1.0
-    _doubt(doubts, columns, binary, "integer column {} has no bounds, and gets 0 ≤ x ≤ 1")
+    _warn(warnings, columns, binary, "integer column {} has no bounds, and gets 0 ≤ x ≤ 1")
     negative = np.isnan(lower) & (upper < 0)
     lower[negative] = -np.inf
     cause = "column {} has a negative upper bound and no lower one, which is taken as -infinity"
-    _doubt(doubts, names, negative[column] & (values < 0), cause)
+    _warn(warnings, names, negative[column] & (values < 0), cause)
     integer = marked.copy()
     integer[column[np.isin(kinds, _INTEGER)]] = True
     if integer.any():
-        doubts.append(relaxed(int(integer.sum())))
+        warnings.append(relaxed(int(integer.sum())))
     lower[np.isnan(lower)], upper[np.isnan(upper)] = 0.0, np.inf
     return lower, upper
 
 
-def in_first_set(sets: Words, section: str, doubts: list[Doubt]) -> Flags:
+def in_first_set(sets: Words, section: str, warnings: list[FormatWarning]) -> Flags:
     """Which lines belong to the section's first set. A blank name continues the set above it."""
     named = np.flatnonzero(sets.lengths)
     if not named.size:
@@ -62,11 +62,13 @@ def in_first_set(sets: Words, section: str, doubts: list[Doubt]) -> Flags:
         at = chosen.argmin()
         first, other = quoted(sets.string(named[0])), quoted(sets.string(at))
         cause = f"{section} has several sets; only the first, {first}, is used, and not {other}"
-        doubts.append(Doubt(cause, sets.line_number(at)))
+        warnings.append(FormatWarning(cause, sets.line_number(at)))
     return chosen
 
 
-def _records(lines: Lines, columns: Words, doubts: list[Doubt]) -> tuple[Indices, Words, Floats]:
+def _records(
+    lines: Lines, columns: Words, warnings: list[FormatWarning]
+) -> tuple[Indices, Words, Floats]:
     """The type, column and value of each line: type [set] column [value]."""
     lines = without_comments(without_comment_lines(lines), columns)
     kinds = lines.word(0).keywords([*_EFFECTS, *_SEMI], "unknown bound type {}")
@@ -86,7 +88,7 @@ def _records(lines: Lines, columns: Words, doubts: list[Doubt]) -> tuple[Indices
     given = lines.counts > 2 + has_set
     values = np.zeros(len(lines))
     values[given] = lines.word(2 + has_set)[given].numbers()
-    used = in_first_set(lines.word(np.where(has_set, 1, -1)), "BOUNDS", doubts)
+    used = in_first_set(lines.word(np.where(has_set, 1, -1)), "BOUNDS", warnings)
     return kinds[used], lines.word(1 + has_set)[used], values[used]
 
 
@@ -97,7 +99,7 @@ def _side(
     column: Indices,
     values: Floats,
     size: int,
-    doubts: list[Doubt],
+    warnings: list[FormatWarning],
 ) -> Floats:
     """The lower (0) or upper (1) bounds that the lines set, and NaN for the other columns."""
     settings = np.full(values.size, np.nan)
@@ -113,13 +115,13 @@ def _side(
     np.maximum.at(last, column[line], line)
     bounds = np.append(settings, np.nan)[last]
     overruled = np.isfinite(settings) & (settings != bounds[column])
-    _doubt(doubts, names, overruled, f"column {{}} has two {which} bounds; the later one is used")
+    _warn(warnings, names, overruled, f"column {{}} has two {which} bounds; the later one is used")
     return bounds
 
 
-def _doubt(doubts: list[Doubt], names: Words, flagged: Flags, cause: str) -> None:
+def _warn(warnings: list[FormatWarning], names: Words, flagged: Flags, cause: str) -> None:
     if count := np.count_nonzero(flagged):
         at = flagged.argmax()
         others = f" (likewise {count - 1} more)" if count > 1 else ""
         cause = cause.replace("{}", quoted(names.string(at))) + others
-        doubts.append(Doubt(cause, names.line_number(at)))
+        warnings.append(FormatWarning(cause, names.line_number(at)))

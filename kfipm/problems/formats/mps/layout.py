@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from kfipm._support.arrays import Indices
-from kfipm.problems.formats.faults import Doubt, Fault, not_linear, quoted
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, not_linear, quoted
 from kfipm.problems.formats.mps.scanning import FAR_COLUMN
 from kfipm.problems.formats.mps.words import Lines, Words
 
@@ -50,9 +50,9 @@ class Sections:
     tables: dict[str, Lines]
 
 
-def split_sections(lines: Lines, doubts: list[Doubt]) -> Sections:
+def split_sections(lines: Lines, warnings: list[FormatWarning]) -> Sections:
     lines = _without_sequence_numbers(lines)
-    headers = _up_to_the_end(lines, list(_headers(lines)), doubts)
+    headers = _up_to_the_end(lines, list(_headers(lines)), warnings)
     _refuse_data(lines[: headers[0][0]], "{} stands before the first section")
     settings: dict[str, Setting] = {}
     members = {table: np.zeros(len(lines), dtype=bool) for table in _TABLES}
@@ -60,7 +60,7 @@ def split_sections(lines: Lines, doubts: list[Doubt]) -> Sections:
         if keyword in _TABLES:
             members[keyword][at + 1 : stop] = True
         elif keyword in settings:
-            raise Fault(f"{keyword} is given twice", lines.number(at))
+            raise FormatError(f"{keyword} is given twice", lines.number(at))
         else:
             settings[keyword] = _setting(keyword, lines[at:stop])
     return Sections(settings, {table: lines[members[table]] for table in _TABLES})
@@ -98,7 +98,7 @@ def _headers(lines: Lines) -> Iterator[tuple[int, str]]:
 
 
 def _up_to_the_end(
-    lines: Lines, headers: list[tuple[int, str]], doubts: list[Doubt]
+    lines: Lines, headers: list[tuple[int, str]], warnings: list[FormatWarning]
 ) -> list[tuple[int, str]]:
     # Some writers put the quadratic part after ENDATA.
     for at, keyword in headers:
@@ -107,13 +107,13 @@ def _up_to_the_end(
     keywords = [keyword for _, keyword in headers]
     if "ENDATA" not in keywords:
         last = lines.number(-1) if len(lines) else None
-        raise Fault("the file ends without ENDATA, so it may be truncated", last)
+        raise FormatError("the file ends without ENDATA, so it may be truncated", last)
     end = keywords.index("ENDATA")
     if "ROWS" not in keywords[:end]:
-        raise Fault("there is no ROWS section before ENDATA", lines.number(headers[end][0]))
+        raise FormatError("there is no ROWS section before ENDATA", lines.number(headers[end][0]))
     rest = without_comment_lines(lines[headers[end][0] + 1 :])
     if len(rest):
-        doubts.append(Doubt("what follows ENDATA is ignored", rest.number(0)))
+        warnings.append(FormatWarning("what follows ENDATA is ignored", rest.number(0)))
     return headers[: end + 1]
 
 
@@ -155,7 +155,7 @@ def without_comments(lines: Lines, names: Words) -> Lines:
     lone = lines.counts == 1
     if lone.any() and lines.indents[lone.argmax()] == 0:
         at = lone.argmax()
-        raise Fault(f"unknown section {quoted(lines.word(0).string(at))}", lines.number(at))
+        raise FormatError(f"unknown section {quoted(lines.word(0).string(at))}", lines.number(at))
     return lines
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from kfipm._support.arrays import Flags, Floats, Indices
-from kfipm.problems.formats.faults import Doubt, Fault, not_linear, quoted
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, not_linear, quoted
 from kfipm.problems.formats.mps import layout as mps_layout
 from kfipm.problems.formats.mps.bounds import column_bounds, in_first_set
 from kfipm.problems.formats.mps.layout import Setting, without_comment_lines, without_comments
@@ -42,49 +42,54 @@ class _Entries:
     value_words: Words
 
 
-def read_mps(text: str, doubts: list[Doubt]) -> LinearProgram:
+def read_mps(text: str, warnings: list[FormatWarning]) -> LinearProgram:
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # As in text copied from a web page.
-    sections = mps_layout.split_sections(split_lines(text), doubts)
-    sense = _sense(sections.settings.get("OBJSENSE"), text, doubts)
+    sections = mps_layout.split_sections(split_lines(text), warnings)
+    sense = _sense(sections.settings.get("OBJSENSE"), text, warnings)
     # Names may hold spaces if all keeps to the fixed columns, which a free file may do by chance.
-    faults = []
+    errors = []
     for tables in (mps_layout.with_spaced_names(sections.tables), sections.tables):
         if tables is None:
             continue
-        new_doubts: list[Doubt] = []
+        new_warnings: list[FormatWarning] = []
         try:
-            problem = _model(sections.settings, tables, sense, new_doubts)
-        except Fault as fault:
-            faults.append(fault)
+            problem = _model(sections.settings, tables, sense, new_warnings)
+        except FormatError as error:
+            errors.append(error)
             continue
-        doubts += new_doubts
+        warnings += new_warnings
         if problem.constant and _GLPK_BANNER.match(text):
             cause = f"the objective's constant is taken as {problem.constant:g}"
-            doubts.append(Doubt(f"{cause}; GLPK, which wrote the file, gives it the other sign"))
+            warnings.append(
+                FormatWarning(f"{cause}; GLPK, which wrote the file, gives it the other sign")
+            )
         return _unescaped(problem) if text.lstrip().startswith(ESCAPES_NOTICE) else problem
-    raise max(reversed(faults), key=lambda fault: fault.line or 0)
+    raise max(reversed(errors), key=lambda error: error.line or 0)
 
 
-def _sense(setting: Setting | None, text: str, doubts: list[Doubt]) -> str:
+def _sense(setting: Setting | None, text: str, warnings: list[FormatWarning]) -> str:
     if setting is not None:
         if match := _SENSE.fullmatch(setting.value):
             return match[1].lower()
-        raise Fault(f"OBJSENSE must be MAX or MIN, not {quoted(setting.value)}", setting.line)
+        raise FormatError(f"OBJSENSE must be MAX or MIN, not {quoted(setting.value)}", setting.line)
     if _PULP_MAXIMISES.match(text):
         cause = "maximising, as PuLP's comment *SENSE:Maximize says; most solvers would minimise"
-        doubts.append(Doubt(cause, 1))
+        warnings.append(FormatWarning(cause, 1))
         return "max"
     return "min"
 
 
 def _model(
-    settings: dict[str, Setting], tables: dict[str, Lines], sense: str, doubts: list[Doubt]
+    settings: dict[str, Setting],
+    tables: dict[str, Lines],
+    sense: str,
+    warnings: list[FormatWarning],
 ) -> LinearProgram:
     rows = _rows(tables["ROWS"], settings.get("OBJNAME"))
     columns, marked, matrix = _columns(tables["COLUMNS"], rows)
-    rhs, ranges = (_row_values(tables[name], name, rows, doubts) for name in ("RHS", "RANGES"))
+    rhs, ranges = (_row_values(tables[name], name, rows, warnings) for name in ("RHS", "RANGES"))
     row_lower, row_upper = _row_bounds(rows, rhs, ranges)
-    col_lower, col_upper = column_bounds(tables["BOUNDS"], columns, marked, doubts)
+    col_lower, col_upper = column_bounds(tables["BOUNDS"], columns, marked, warnings)
     constant = rhs.row == rows.objective
     rhs.value_words.refuse(constant & np.isinf(rhs.values), "the objective's constant is {}")
     kept = np.flatnonzero(rows.kinds != "N")
@@ -117,7 +122,7 @@ def _rows(lines: Lines, objective_name: Setting | None) -> _Rows:
         return _Rows(names, kinds, int(free[0]) if free.size else -1)
     wanted, candidates = re.sub(r"\s[$*].*", "", objective_name.value), names[free].strings()
     if wanted.rstrip() not in candidates:
-        raise Fault(f"OBJNAME {quoted(wanted)} is not a row of type N", objective_name.line)
+        raise FormatError(f"OBJNAME {quoted(wanted)} is not a row of type N", objective_name.line)
     return _Rows(names, kinds, int(free[candidates.index(wanted.rstrip())]))
 
 
@@ -177,14 +182,14 @@ def _entries(lines: Lines, rows: _Rows, section: str) -> _Entries:
     return _Entries(line, row, values, row_words, value_words)
 
 
-def _row_values(lines: Lines, section: str, rows: _Rows, doubts: list[Doubt]) -> _Entries:
+def _row_values(lines: Lines, section: str, rows: _Rows, warnings: list[FormatWarning]) -> _Entries:
     lines = without_comments(lines, rows.names)
     lines.refuse(
         (lines.counts < 2) | (lines.counts > 5),
         "expected a set's name and one or two pairs of row and value, but found {}",
     )
     entries = _entries(lines, rows, section)
-    used = in_first_set(lines.word(lines.counts % 2 - 1), section, doubts)
+    used = in_first_set(lines.word(lines.counts % 2 - 1), section, warnings)
     if not used.all():
         entries = _entries(lines[used], rows, section)
     if np.bincount(entries.row, minlength=1).max() > 1:

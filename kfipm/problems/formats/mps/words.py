@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from kfipm._support.arrays import Flags, Floats, Indices
-from kfipm.problems.formats.faults import Fault, not_a_number, quoted
+from kfipm.problems.formats.diagnostics import FormatError, not_a_number, quoted
 from kfipm.problems.formats.mps import scanning
 
 _NEWLINE = ord("\n")
@@ -59,7 +59,9 @@ class Words:
         """Raise for the first faulty word, if any. It stands for {} in `cause`."""
         if faulty.any():
             index = self.earliest(faulty)
-            raise Fault(cause.replace("{}", quoted(self.string(index))), self.line_number(index))
+            raise FormatError(
+                cause.replace("{}", quoted(self.string(index))), self.line_number(index)
+            )
 
     def positions_in(self, keys: "Words") -> Indices:
         """Where each word first occurs among `keys`, or −1."""
@@ -91,7 +93,7 @@ class Words:
             values[other] = [float(w) if w.lower() in _INFINITIES else np.nan for w in spelt]
             if np.isnan(values).any():
                 index = self.earliest(np.isnan(values))
-                raise Fault(not_a_number(self.string(index)), self.line_number(index))
+                raise FormatError(not_a_number(self.string(index)), self.line_number(index))
         return values
 
     def _look_up(self, keys: int) -> Indices:

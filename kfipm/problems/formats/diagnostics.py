@@ -1,4 +1,4 @@
-"""How a reader says what is wrong or doubtful. `read_problem` adds the file's name."""
+"""A reader's errors and warnings, with their lines. `read_problem` adds the file's name."""
 
 import re
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 _LONGEST_QUOTE = 60
 
 
-class Fault(Exception):
+class FormatError(Exception):
     """The file cannot be read."""
 
     def __init__(self, cause: str, line: int | None = None) -> None:
@@ -15,7 +15,7 @@ class Fault(Exception):
         self.line = line
 
 
-class Doubt(NamedTuple):
+class FormatWarning(NamedTuple):
     """The file was read by a convention that not every solver shares."""
 
     cause: str
@@ -32,10 +32,10 @@ def not_a_number(word: str) -> str:
     return f"{quoted(word)} is not a number{hint}"
 
 
-def not_linear(feature: str, line: int | None) -> Fault:
-    return Fault(f"the model has {feature}; kfipm solves only linear programs", line)
+def not_linear(feature: str, line: int | None) -> FormatError:
+    return FormatError(f"the model has {feature}; kfipm solves only linear programs", line)
 
 
-def relaxed(count: int) -> Doubt:
+def relaxed(count: int) -> FormatWarning:
     columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
-    return Doubt(f"{columns} taken as continuous: this is the LP relaxation")
+    return FormatWarning(f"{columns} taken as continuous: this is the LP relaxation")

@@ -12,7 +12,7 @@ import pytest
 
 from kfipm._support.text.decoding import decode
 from kfipm.errors import InputError
-from kfipm.problems.reading import read_problem
+from kfipm.problems.io.reading import read_problem
 from tests.problems.samples import FIXED_MPS, FREE_MPS, LP, MODEL, assert_same_model
 
 TEXTS = {"free": FREE_MPS, "fixed": FIXED_MPS, "lp": LP}

@@ -4,9 +4,9 @@ import os
 from difflib import get_close_matches
 
 from kfipm.errors import InputError
-from kfipm.problems.families import FAMILIES, family_name, generate_problem
+from kfipm.problems.families.registry import FAMILIES, family_name, generate_problem
+from kfipm.problems.io.reading import read_problem
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.reading import read_problem
 
 ProblemSource = LinearProgram | str | os.PathLike[str]
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from kfipm.problems.formats.faults import Fault
+from kfipm.problems.formats.diagnostics import FormatError
 from kfipm.problems.formats.mps.words import split_lines
 
 SIGNS, DIGITS = st.sampled_from(["", "+", "-"]), st.text("0123456789", min_size=1, max_size=22)
@@ -48,7 +48,7 @@ def test_exactly_the_decimals_are_accepted(word):
     try:
         expected = float(word)
     except ValueError:
-        with pytest.raises(Fault, match="not a number"):
+        with pytest.raises(FormatError, match="not a number"):
             words_of([word, "5"]).numbers()
     else:
         found = words_of([word, "5"]).numbers()[0]

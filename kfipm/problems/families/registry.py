@@ -8,7 +8,7 @@ import numpy as np
 
 from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError, unknown
-from kfipm.problems import generators
+from kfipm.problems.families import generators
 from kfipm.problems.linear_program import LinearProgram
 
 

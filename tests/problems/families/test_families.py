@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from kfipm.errors import InputError
-from kfipm.problems.families import FAMILIES, generate_problem, known_optimum
-from kfipm.problems.sources import as_problem
+from kfipm.problems.families.registry import FAMILIES, generate_problem, known_optimum
+from kfipm.problems.io.sources import as_problem
 from tests.problems.samples import FREE_MPS, MODEL, assert_same_model, solved_by_highs
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from kfipm.problems.formats.faults import Fault
+from kfipm.problems.formats.diagnostics import FormatError
 from kfipm.problems.formats.unpacking import Limits
 
 Elements = Iterator[tuple[int, memoryview]]
@@ -32,14 +32,14 @@ _DEEPEST_NESTING = 4
 def mat_variables(data: bytes, limits: Limits) -> dict[str, Any]:
     """A struct becomes a dict and a cell array a list. An object becomes None."""
     if data.startswith(b"MATLAB 7.3") or data[124:128] in (b"\0\2IM", b"\2\0MI"):
-        raise Fault("MAT files of version 7.3 are not read; in MATLAB, use save -v7")
+        raise FormatError("MAT files of version 7.3 are not read; in MATLAB, use save -v7")
     if data[126:128] not in (b"IM", b"MI"):
-        raise Fault("the MAT file's header is damaged")
+        raise FormatError("the MAT file's header is damaged")
     parser = _Parser("<" if data[126:128] == b"IM" else ">", limits)
     try:
         return dict(parser.variables(memoryview(data)[_HEADER_BYTES:]))
     except (ValueError, TypeError, LookupError, OverflowError, struct.error, zlib.error):
-        raise Fault("the MAT file is damaged or truncated") from None
+        raise FormatError("the MAT file is damaged or truncated") from None
 
 
 class _Parser:

@@ -2,7 +2,7 @@ import pytest
 
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
-from kfipm.problems.reading import read_problem
+from kfipm.problems.io.reading import read_problem
 from tests.problems.samples import assert_same_model, read_with_highs, solved_by_highs
 from tests.shared_data import reference_rows, shared_path
 

@@ -1,30 +1,17 @@
-"""Writing a problem as free MPS, so that it reads back to the last bit."""
+"""Writing free MPS, so that it reads back to the last bit."""
 
-import bz2
 import decimal
-import gzip
-import lzma
 import math
-import os
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from pathlib import Path
 
 import attrs
 
-from kfipm._support.files import write_whole
 from kfipm.errors import InputError
 from kfipm.problems.formats.mps.names import ESCAPES_NOTICE, escaped, is_writable
 from kfipm.problems.formats.mps.reader import LONG_RANGE_DIGITS
-from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram
-from kfipm.problems.reading import named_format
-from kfipm.problems.sources import ProblemSource, as_problem
+from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram, names_of
 
-_COMPRESSORS = {
-    ".gz": lambda data: gzip.compress(data, 6, mtime=0),
-    ".bz2": bz2.compress,
-    ".xz": lzma.compress,
-}
 _NO_BOUND = 1e30
 
 
@@ -35,23 +22,8 @@ class _Row:
     range: str = ""
 
 
-def write_problem(path: str | os.PathLike[str], problem: ProblemSource) -> None:
-    """Write MPS, compressed if `path` ends in .gz, .bz2 or .xz. The start is not written."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError("write_problem takes a path and then a problem")
-    if named_format(os.fspath(path)) not in ("mps", ""):
-        raise InputError(f"cannot write {path}: problems are written as MPS, so name it *.mps")
-    content = "".join(f"{line}\n" for line in _lines(as_problem(problem))).encode()
-    write_whole(path, _COMPRESSORS.get(Path(path).suffix.lower(), bytes)(content))
-
-
-def names_of(problem: LinearProgram) -> tuple[Sequence[str], Sequence[str]]:
-    """The names of the rows and of the columns: R1, R2, ... and C1, C2, ... if it has none."""
-    m, n = problem.A.shape
-    return (
-        problem.row_names or [f"R{i}" for i in range(1, m + 1)],
-        problem.col_names or [f"C{j}" for j in range(1, n + 1)],
-    )
+def mps_text(problem: LinearProgram) -> str:
+    return "".join(f"{line}\n" for line in _lines(problem))
 
 
 def _lines(problem: LinearProgram) -> Iterator[str]:

@@ -8,7 +8,7 @@ import scipy.sparse
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
 from kfipm.problems.arrays import as_matrix, as_vector
-from kfipm.problems.formats.faults import Doubt, Fault, not_linear, quoted
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, not_linear, quoted
 from kfipm.problems.linear_program import LinearProgram
 
 _COSTS = ("c", "f")
@@ -35,7 +35,7 @@ class _Variables:
         found = [name for name in names if name in self.left]
         found = found or [name for name in self.left if name.lower() in lowered]
         if len(found) > 1:
-            raise Fault(f"{found[0]} and {found[1]} stand for the same thing; keep one")
+            raise FormatError(f"{found[0]} and {found[1]} stand for the same thing; keep one")
         return found[0] if found else None
 
     def take(self, names: tuple[str, ...]) -> tuple[str, Any]:
@@ -45,21 +45,23 @@ class _Variables:
             return names[0], None
         value = self.left.pop(name)
         if value is None:
-            raise Fault(f"{name} is an object; store a plain array, or text in single quotes")
+            raise FormatError(f"{name} is an object; store a plain array, or text in single quotes")
         return name, None if 0 in getattr(value, "shape", ()) else value
 
 
-def problem_of_variables(values: dict[str, Any], doubts: list[Doubt]) -> LinearProgram:
+def problem_of_variables(values: dict[str, Any], warnings: list[FormatWarning]) -> LinearProgram:
     variables = _Variables(_flattened(values))
     if variables.find(_COSTS) is None:
         held = ", ".join(map(quoted, list(variables.left)[:20])) or "nothing"
-        raise Fault(f"there is no cost vector c; expected A, b and c, but the file holds {held}")
+        raise FormatError(
+            f"there is no cost vector c; expected A, b and c, but the file holds {held}"
+        )
     try:
-        problem = _problem(variables, doubts)
+        problem = _problem(variables, warnings)
     except InputError as error:
-        raise Fault(str(error)) from None
+        raise FormatError(str(error)) from None
     if ignored := [name for name in variables.left if name.lower() not in _DESCRIPTIVE]:
-        doubts.append(Doubt(f"ignoring {', '.join(map(quoted, ignored[:20]))}"))
+        warnings.append(FormatWarning(f"ignoring {', '.join(map(quoted, ignored[:20]))}"))
     return problem
 
 
@@ -73,7 +75,7 @@ def _flattened(values: dict[str, Any]) -> dict[str, Any]:
     return fields | fields.pop("aux") if isinstance(fields.get("aux"), dict) else fields
 
 
-def _problem(variables: _Variables, doubts: list[Doubt]) -> LinearProgram:
+def _problem(variables: _Variables, warnings: list[FormatWarning]) -> LinearProgram:
     for name in ("Q", "H"):
         if name in variables.left and _has_nonzeros(variables.left.pop(name), name):
             raise not_linear(f"a quadratic objective ({name})", None)
@@ -81,12 +83,12 @@ def _problem(variables: _Variables, doubts: list[Doubt]) -> LinearProgram:
     c = as_vector(() if cost is None else cost, cost_name)
     # MATLAB's linprog calls the costs f, and has other conventions than the standard form.
     is_linprog = cost_name.lower() == "f"
-    A, row_lower, row_upper = _rows(variables, c.size, is_linprog, doubts)
-    lower, upper = _bounds(variables, c.size, is_linprog, doubts)
+    A, row_lower, row_upper = _rows(variables, c.size, is_linprog, warnings)
+    lower, upper = _bounds(variables, c.size, is_linprog, warnings)
     constant_name, constant = variables.take(("z0", "c0", "constant"))
     _, sense = variables.take(("sense",))
     if not isinstance(sense, str | None):
-        raise Fault("sense must be 'min' or 'max'")
+        raise FormatError("sense must be 'min' or 'max'")
     return LinearProgram(
         A=A,
         c=c,
@@ -96,12 +98,12 @@ def _problem(variables: _Variables, doubts: list[Doubt]) -> LinearProgram:
         col_upper=upper,
         sense="min" if sense is None else sense.lower(),
         constant=0.0 if constant is None else as_vector(constant, constant_name, 1)[0],
-        start=_start(variables, doubts),
+        start=_start(variables, warnings),
     )
 
 
 def _rows(
-    variables: _Variables, n: int, is_linprog: bool, doubts: list[Doubt]
+    variables: _Variables, n: int, is_linprog: bool, warnings: list[FormatWarning]
 ) -> tuple[Any, Floats, Floats]:
     if "A" not in variables.left and "At" in variables.left:
         variables.left["A"] = as_matrix(variables.left.pop("At"), "At").T  # As SeDuMi stores it.
@@ -109,16 +111,20 @@ def _rows(
         variables.find(names[0]) is not None for names in (_EQUATIONS, _INEQUALITIES, _PLAIN)
     )
     if not (has_plain or has_equations or has_inequalities):
-        raise Fault("there is no matrix A")
+        raise FormatError("there is no matrix A")
     if has_plain and has_inequalities:
-        raise Fault("beside Aineq or A_ub, the equations must be named Aeq and beq, not A and b")
+        raise FormatError(
+            "beside Aineq or A_ub, the equations must be named Aeq and beq, not A and b"
+        )
     if has_plain and not has_equations and _ROW_BOUNDS.keys() & variables.left.keys():
         return _two_sided(variables, n)
     if has_plain and not (has_equations or is_linprog):
         A, b = _block(variables, _PLAIN, n)
         return A, b, b
     if has_plain and not has_equations:
-        doubts.append(Doubt("with costs named f, the rows are Ax ≤ b, as in MATLAB's linprog"))
+        warnings.append(
+            FormatWarning("with costs named f, the rows are Ax ≤ b, as in MATLAB's linprog")
+        )
     A_ub, b_ub = _block(variables, _PLAIN if has_plain else _INEQUALITIES, n)
     A_eq, b_eq = _block(variables, _EQUATIONS, n)
     row_lower = np.concatenate([np.full(b_ub.size, -np.inf), b_eq])
@@ -127,7 +133,7 @@ def _rows(
 
 def _two_sided(variables: _Variables, n: int) -> tuple[Any, Floats, Floats]:
     if variables.find(_PLAIN[1]):
-        raise Fault("give either b or row_lower and row_upper")
+        raise FormatError("give either b or row_lower and row_upper")
     name, matrix = variables.take(_PLAIN[0])
     A = as_matrix(() if matrix is None else matrix, name, columns=n)
     lower, upper = (
@@ -141,26 +147,32 @@ def _block(variables: _Variables, names: tuple[tuple[str, ...], ...], n: int) ->
     (matrix_name, matrix), (side_name, side) = map(variables.take, names)
     A = as_matrix(() if matrix is None else matrix, matrix_name, columns=n)
     if side is None and A.shape[0]:
-        raise Fault(f"{matrix_name} has no right-hand side {side_name}")
+        raise FormatError(f"{matrix_name} has no right-hand side {side_name}")
     return A, as_vector(() if side is None else side, side_name, A.shape[0], finite=False)
 
 
 def _bounds(
-    variables: _Variables, n: int, is_linprog: bool, doubts: list[Doubt]
+    variables: _Variables, n: int, is_linprog: bool, warnings: list[FormatWarning]
 ) -> tuple[Floats, Floats]:
     sides = [variables.take(_LOWER), variables.take(_UPPER)]
     name, pairs = variables.take(("bounds",))
     if pairs is not None:
         if not isinstance(pairs, np.ndarray) or pairs.shape not in ((2,), (1, 2), (n, 2)):
-            raise Fault(f"{name} must be one pair (lower, upper), or one for each of {n} columns")
+            raise FormatError(
+                f"{name} must be one pair (lower, upper), or one for each of {n} columns"
+            )
         if any(value is not None for _, value in sides):
-            raise Fault(f"give either {name} or lb and ub")
+            raise FormatError(f"give either {name} or lb and ub")
         sides = [(name, pairs[..., 0]), (name, pairs[..., 1])]
     if is_linprog and sides[0][1] is None:
-        doubts.append(Doubt("with costs named f and no lb, x is free, as in MATLAB's linprog"))
+        warnings.append(
+            FormatWarning("with costs named f and no lb, x is free, as in MATLAB's linprog")
+        )
     letters = [name for name, value in sides if name in ("l", "u") and value is not None]
     if len(letters) == 1:  # In a saved workspace, it may be anything.
-        doubts.append(Doubt(f"{letters[0]} is taken as a bound on x; name it {letters[0]}b if so"))
+        warnings.append(
+            FormatWarning(f"{letters[0]} is taken as a bound on x; name it {letters[0]}b if so")
+        )
     lower = _one_or_each(*sides[0], n, -np.inf if is_linprog else 0.0)
     upper = _one_or_each(*sides[1], n, np.inf)
     lower[: _free_count(variables)] = -np.inf
@@ -187,7 +199,7 @@ def _has_nonzeros(value: Any, name: str) -> bool:
     return bool(as_matrix(value, name).nnz)
 
 
-def _start(variables: _Variables, doubts: list[Doubt]) -> Any:
+def _start(variables: _Variables, warnings: list[FormatWarning]) -> Any:
     _, start = variables.take(("start",))
     if start is not None and not isinstance(start, dict):
         return start
@@ -196,7 +208,7 @@ def _start(variables: _Variables, doubts: list[Doubt]) -> Any:
         if all(name in holder.left for name in names):
             return [holder.left.pop(name) for name in names]
     if start is not None:
-        raise Fault("start must have the fields x, y and s")
+        raise FormatError("start must have the fields x, y and s")
     if variables.take(("x0",))[1] is not None:
-        doubts.append(Doubt("ignoring x0: a start needs x0, y0 and s0"))
+        warnings.append(FormatWarning("ignoring x0: a start needs x0, y0 and s0"))
     return None

@@ -1,14 +1,13 @@
-"""The arrays in an .npz file, or the one file in a zip archive. Nothing is unpickled."""
+"""The arrays in an .npz file. Nothing is unpickled."""
 
 import io
 import warnings
-import zipfile
 from typing import Any
 
 import numpy as np
 import scipy.sparse
 
-from kfipm.problems.formats.faults import Fault, quoted
+from kfipm.problems.formats.diagnostics import FormatError, quoted
 from kfipm.problems.formats.unpacking import Limits
 
 _SPARSE_PARTS = {
@@ -16,25 +15,6 @@ _SPARSE_PARTS = {
     "csr": ("indices", "indptr"),
     "coo": ("row", "col"),
 }
-
-
-def zip_members(data: bytes, limits: Limits) -> dict[str, bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [
-                member
-                for member in archive.infolist()
-                if not member.is_dir() and not member.filename.startswith("__MACOSX/")
-            ]
-            limits.check_size(sum(member.file_size for member in members))
-            return {
-                member.filename: archive.open(member).read(member.file_size + 1)
-                for member in members
-            }
-    except (Fault, MemoryError):
-        raise
-    except Exception as error:  # Each of zipfile's decompressors has errors of its own.
-        raise Fault(f"the zip archive is damaged or truncated ({error})") from None
 
 
 def npz_variables(members: dict[str, bytes], limits: Limits) -> dict[str, Any]:
@@ -45,7 +25,7 @@ def npz_variables(members: dict[str, bytes], limits: Limits) -> dict[str, Any]:
         if f"{prefix}shape" in variables:
             name = prefix.removesuffix("_") or "A"
             if name in variables:
-                raise Fault(f"{quoted(name)} is stored both whole and in parts")
+                raise FormatError(f"{quoted(name)} is stored both whole and in parts")
             variables[name] = _sparse(variables, prefix, limits)
     return variables
 
@@ -56,8 +36,8 @@ def _array(name: str, data: bytes) -> Any:
             array = np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
     except Exception as error:  # Parsing the header, a Python literal, fails in many ways.
         if "allow_pickle" not in str(error):
-            raise Fault(f"{quoted(name)} is not a sound NumPy array") from None
-        raise Fault(
+            raise FormatError(f"{quoted(name)} is not a sound NumPy array") from None
+        raise FormatError(
             f"{quoted(name)} holds pickled objects, which are never loaded; store a sparse A as "
             "A_data, A_indices, A_indptr, A_shape and A_format, and leave out what is None"
         ) from None
@@ -85,12 +65,12 @@ def _sparse(variables: dict[str, Any], prefix: str, limits: Limits) -> Any:
         return getattr(scipy.sparse, f"{layout}_array")(parts, shape=shape)
     except (KeyError, ValueError, TypeError, AttributeError, OverflowError) as error:
         cause = f"the parts {prefix}data, {prefix}shape, ... are not a sound csc, csr or coo matrix"
-        raise Fault(f"{cause} ({error})") from None
+        raise FormatError(f"{cause} ({error})") from None
 
 
 def _evident_layout(starts: Any, shape: tuple[int, ...], prefix: str) -> str:
     if starts is None:
         return "coo"
     if shape[0] == shape[1]:
-        raise Fault(f"{prefix}format must say whether the square matrix is 'csr' or 'csc'")
+        raise FormatError(f"{prefix}format must say whether the square matrix is 'csr' or 'csc'")
     return "csr" if starts.size == shape[0] + 1 else "csc"

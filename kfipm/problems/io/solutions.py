@@ -13,9 +13,8 @@ from kfipm._support.arrays import Floats
 from kfipm._support.files import write_whole
 from kfipm._support.text.escaping import csv_text, strict_json
 from kfipm.errors import InputError
-from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.sources import ProblemSource, as_problem
-from kfipm.problems.writing import names_of
+from kfipm.problems.io.sources import ProblemSource, as_problem
+from kfipm.problems.linear_program import LinearProgram, names_of
 
 FORMAT_VERSION = 1
 

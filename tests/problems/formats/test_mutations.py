@@ -9,9 +9,9 @@ import pytest
 import scipy.sparse
 
 from kfipm.errors import InputError
+from tests.problems.formats.test_mat_npz import DATA, START, compressed_mat, in_parts, mat, npz
+from tests.problems.io.test_reading import zipped
 from tests.problems.samples import FIXED_MPS, FREE_MPS, LP
-from tests.problems.test_array_files import DATA, START, compressed_mat, in_parts, mat, npz
-from tests.problems.test_reading import zipped
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::kfipm.errors.InputWarning")
 

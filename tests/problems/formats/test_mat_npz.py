@@ -10,7 +10,7 @@ import scipy.io
 import scipy.sparse
 
 from kfipm.errors import InputError, InputWarning
-from kfipm.problems.formats.matrices.mat_files import mat_variables
+from kfipm.problems.formats.mat_npz.mat import mat_variables
 from kfipm.problems.formats.unpacking import Limits
 from kfipm.problems.linear_program import LinearProgram
 from tests.problems.samples import INF, assert_same_model

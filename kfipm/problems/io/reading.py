@@ -2,18 +2,18 @@
 
 import os
 import re
-import warnings
+from warnings import warn
 
 import attrs
 
 from kfipm._support.keywords import checks_keywords
 from kfipm._support.text.decoding import decode
 from kfipm.errors import InputError, InputWarning
-from kfipm.problems.formats.faults import Doubt, Fault, quoted
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted
 from kfipm.problems.formats.lp.reader import read_lp
-from kfipm.problems.formats.matrices.mat_files import mat_variables
-from kfipm.problems.formats.matrices.variables import problem_of_variables
-from kfipm.problems.formats.matrices.zip_files import npz_variables, zip_members
+from kfipm.problems.formats.mat_npz.mat import mat_variables
+from kfipm.problems.formats.mat_npz.npz import npz_variables
+from kfipm.problems.formats.mat_npz.variables import problem_of_variables
 from kfipm.problems.formats.mps.reader import read_mps
 from kfipm.problems.formats.unpacking import (
     Limits,
@@ -21,6 +21,7 @@ from kfipm.problems.formats.unpacking import (
     is_matlab,
     is_zip,
     unpacked_bytes,
+    zip_members,
 )
 from kfipm.problems.linear_program import LinearProgram
 
@@ -66,15 +67,15 @@ def read_problem(
     limits = chosen_limits(max_bytes=max_bytes, max_line_length=max_line_length)
     path = os.fsdecode(path)
     source = "standard input" if path == "-" else path
-    doubts: list[Doubt] = []
+    warnings: list[FormatWarning] = []
     try:
-        problem = _read(path, source, limits, doubts)
-    except Fault as fault:
-        raise InputError(_located(source, fault)) from None
+        problem = _read(path, source, limits, warnings)
+    except FormatError as error:
+        raise InputError(_located(source, error)) from None
     except MemoryError:
         raise InputError(f"{source}: there is not enough memory to read it") from None
-    for doubt in doubts:
-        warnings.warn(_located(source, doubt), InputWarning, stacklevel=3)
+    for warning in warnings:
+        warn(_located(source, warning), InputWarning, stacklevel=3)
     if problem.name or path == "-":
         return problem
     return attrs.evolve(problem, name=_SUFFIXES.sub("", os.path.basename(path)))
@@ -86,41 +87,41 @@ def named_format(path: str) -> str:
     return (match["format"] or "").lower() if match else ""
 
 
-def _located(source: str, remark: Fault | Doubt) -> str:
-    place = source if remark.line is None else f"{source}, line {remark.line}"
-    return f"{place}: {remark.cause}"
+def _located(source: str, diagnostic: FormatError | FormatWarning) -> str:
+    place = source if diagnostic.line is None else f"{source}, line {diagnostic.line}"
+    return f"{place}: {diagnostic.cause}"
 
 
-def _read(path: str, source: str, limits: Limits, doubts: list[Doubt]) -> LinearProgram:
+def _read(path: str, source: str, limits: Limits, warnings: list[FormatWarning]) -> LinearProgram:
     data = unpacked_bytes(path, limits)
     if is_zip(data):
         members = zip_members(data, limits)
         if all(name.endswith(".npy") for name in members):
-            return problem_of_variables(npz_variables(members, limits), doubts)
+            return problem_of_variables(npz_variables(members, limits), warnings)
         if len(members) > 1:
-            raise Fault("the archive holds several files; extract the problem first")
+            raise FormatError("the archive holds several files; extract the problem first")
         [(path, data)] = members.items()
     if is_matlab(data):
-        return problem_of_variables(mat_variables(data, limits), doubts)
+        return problem_of_variables(mat_variables(data, limits), warnings)
     for opening, remedy in _OTHER_BINARY.items():
         if re.match(opening, data):
-            raise Fault(f"the file {remedy}")
+            raise FormatError(f"the file {remedy}")
     if named_format(path) == "mat" and b"\0" in data[:4]:
-        raise Fault("the file is not a MAT file of version 5 to 7; use save -v7")
+        raise FormatError("the file is not a MAT file of version 5 to 7; use save -v7")
     text = decode(data, source)
     del data
     limits.check_lines(text)
     reader = read_lp if _text_format(text, named_format(path)) == "lp" else read_mps
-    return reader(text, doubts)
+    return reader(text, warnings)
 
 
 def _text_format(text: str, named: str) -> str:
     first = _FIRST_STATEMENT.search(text)
     if first is None:
-        raise Fault("the file is empty, or holds only comments")
+        raise FormatError("the file is empty, or holds only comments")
     for opening, remedy in _OTHER_TEXT.items():
         if re.match(opening, text[first.start(1) : first.start(1) + 1000]):
-            raise Fault(f"the file {remedy}")
+            raise FormatError(f"the file {remedy}")
     for name, pattern in _OPENINGS.items():
         if pattern.match(first[1]):
             return name
@@ -129,4 +130,4 @@ def _text_format(text: str, named: str) -> str:
     if named == "mps" and re.search(r"^[^\S\n]*+ROWS\b", text, re.MULTILINE | re.IGNORECASE):
         return "mps"
     cause = f"this is not an MPS, LP, .mat or .npz file: it begins with {quoted(first[1])}"
-    raise Fault(cause, text.count("\n", 0, first.start()) + 1)
+    raise FormatError(cause, text.count("\n", 0, first.start()) + 1)

@@ -1,0 +1,1 @@
+"""The seeded families of generated problems."""

@@ -1,0 +1,1 @@
+"""A problem as named arrays, in MATLAB's .mat or NumPy's .npz."""

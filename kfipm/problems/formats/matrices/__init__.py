@@ -1,1 +1,0 @@
-"""Named arrays in .mat and .npz files."""

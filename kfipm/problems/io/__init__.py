@@ -1,0 +1,1 @@
+"""Problems and solutions from and to files: what picks the format, and what users call."""
