@@ -7,12 +7,13 @@ import attrs
 import sympy
 from attrs import frozen
 
+from kfipm._support.text.latex_tables import Typeset
 from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis
 from kfipm.analysis.eligibility import Condition
 from kfipm.analysis.orders import Complexity, FittedOrder
 from kfipm.analysis.wording import evidence_text, number_text, point_text
-from kfipm.cli._tables import Mathematics, Table
+from kfipm.cli._tables import Table
 from kfipm.formulas.parser import parse
 from kfipm.formulas.symbolic import to_sympy
 from kfipm.kernels.claims import UPPER_BOUNDS
@@ -163,10 +164,10 @@ def _observation_data(run: "Observation") -> dict[str, Any]:
     }
 
 
-def _formula(definition: KernelDefinition) -> Mathematics:
+def _formula(definition: KernelDefinition) -> Typeset:
     names = dict.fromkeys(["t", "n", *(parameter.name for parameter in definition.parameters)])
     latex = sympy.latex(to_sympy(parse(definition.formula or "", names)))
-    return Mathematics(f"ψ(t) = {definition.formula}", rf"\displaystyle\psi(t) = {latex}")
+    return Typeset(f"ψ(t) = {definition.formula}", rf"$\displaystyle\psi(t) = {latex}$")
 
 
 def _numbers(analysis: Analysis) -> dict[str, float]:
@@ -185,7 +186,7 @@ def _order_cells(order: FittedOrder) -> tuple[str, str]:
     if order.power is None or order.log_power is None or order.n_range is None:
         return order.formula, order.reason
     low, high = map(number_text, order.n_range)
-    return Mathematics(order.formula, order.latex), (
+    return Typeset(order.formula, f"${order.latex}$"), (
         f"power {order.power:.4f} ± {order.power_error:.4f}, "
         f"log power {round(order.log_power, 2) + 0.0:.2f} ± {order.log_power_error:.2f}; "
         f"misses by at most {order.residual:.2%} for n from {low} to {high}"

@@ -12,8 +12,13 @@ from kfipm.analysis.orders import complexity
 from kfipm.analysis.setting import DEFAULT_N
 from kfipm.analysis.tuning import best_parameters, best_update
 from kfipm.cli._analysis_report import Report
-from kfipm.cli._claims import add_claim_arguments, chosen_constants
-from kfipm.cli._tables import add_output_arguments, check_output_arguments, show
+from kfipm.cli._options import (
+    add_claim_arguments,
+    add_output_arguments,
+    check_output_arguments,
+    chosen_constants,
+)
+from kfipm.cli._tables import show
 from kfipm.errors import InputError
 from kfipm.formulas.expressions import value_of
 from kfipm.kernels.claims import Claim

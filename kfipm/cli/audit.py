@@ -9,8 +9,13 @@ from kfipm._support.text.escaping import strict_json
 from kfipm.analysis.audit.audit import Audit, audit
 from kfipm.analysis.audit.claim_files import claims_for
 from kfipm.analysis.audit.findings import Finding
-from kfipm.cli._claims import add_claim_arguments, chosen_constants
-from kfipm.cli._tables import Table, add_output_arguments, check_output_arguments, show
+from kfipm.cli._options import (
+    add_claim_arguments,
+    add_output_arguments,
+    check_output_arguments,
+    chosen_constants,
+)
+from kfipm.cli._tables import Table, show
 from kfipm.errors import InputError
 from kfipm.kernels.registry import as_kernel, list_kernels
 

@@ -1,12 +1,18 @@
 """Booktabs tables to put in a paper, and a short document that shows them all."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from kfipm._support.text.latex import latex_text
+from kfipm._support.text.latex_tables import (
+    TABLE_PACKAGES,
+    Typeset,
+    latex_table,
+    to_latex,
+    wrapping_column,
+)
 from kfipm.comparison.reports import wording
 from kfipm.comparison.reports.bibtex import bibliography
 from kfipm.comparison.reports.figures import Drawing
@@ -17,10 +23,7 @@ from kfipm.comparison.storage.records import Contender
 _LINE_CHARACTERS = 84
 _GAP_CHARACTERS = 2.4
 _PROBLEM_SHARE = 0.28
-_ROWS_PER_FLOAT = 40
 _LONGEST_NAME = 200
-_NAME_COLUMN = r">{\raggedright\arraybackslash}p{%.2f\linewidth}"
-_MARKUP = re.compile(r"\\[A-Za-z]*|[{}$^]")
 _PACKAGES = "% Needs the packages array, booktabs, graphicx and longtable.\n"
 
 
@@ -48,8 +51,8 @@ def _ranking(scores: Scores) -> str:
         column([wording.steps_text(x.steps) for x in ranking], [x.steps for x in ranking]),
         column([wording.seconds_text(x.seconds) for x in ranking], [x.seconds for x in ranking]),
         column([str(line.wins) for line in ranking], [-line.wins for line in ranking]),
-        [wording.ratio_text(x.ratio) + (r"\rlap{$^*$}" if x.significant else "") for x in ranking],
-        [latex_text(wording.interval_text(line)) for line in ranking],
+        [(_starred if x.significant else str)(wording.ratio_text(x.ratio)) for x in ranking],
+        [wording.interval_text(line) for line in ranking],
     ]
     notes = [f"{wording.title(scores)}.", wording.caption(scores)]
     if any(line.significant for line in ranking):
@@ -59,7 +62,7 @@ def _ranking(scores: Scores) -> str:
     notes += [*wording.cautions(scores), f"Settings: {wording.settings_line(scores)}"]
     return _table(
         "r" + _name_column([line.contender for line in ranking], 0.3) + "rrrrrr",
-        [r"\#", "Contender", "Solved", "Steps", "Seconds", "Wins", "Ratio", "Interval"],
+        ["#", "Contender", "Solved", "Steps", "Seconds", "Wins", "Ratio", "Interval"],
         list(zip(*columns, strict=True)),
         " ".join(notes),
         "ranking",
@@ -71,18 +74,18 @@ def _steps(scores: Scores) -> str:
     labels = [instance.label for instance in scores.instances]
 
     def cell(row: int, column: int) -> str:
-        text = f"{scores.steps[row, column]:.0f}" if scores.solved[row, column] else "--"
+        text = f"{scores.steps[row, column]:.0f}" if scores.solved[row, column] else "–"
         return _bold(text) if best[row, column] else text
 
     names = [_name(label) for label in labels]
     tables: list[str] = []
     for rows in _side_by_side(scores):
         headings = [
-            latex_text(f"{line.rank}. {wording.shortened(line.contender, 34)}")
+            f"{line.rank}. {wording.shortened(line.contender, 34)}"
             for line in scores.ranking[rows.start : rows.stop]
         ]
-        if sum(map(len, headings)) > 55:
-            headings = [rf"\rotatebox{{90}}{{{heading}}}" for heading in headings]
+        if sum(len(latex_text(heading)) for heading in headings) > 55:
+            headings = [_rotated(heading) for heading in headings]
         tables.append(
             _table(
                 _name_column(labels, _PROBLEM_SHARE) + "r" * len(rows),
@@ -120,7 +123,7 @@ def _bounds(scores: Scores) -> str:
             _name(line.problem),
             f"{line.n:,}",
             f"{line.observed:,}",
-            "--" if line.bound is None else wording.bound_text(line.bound),
+            "–" if line.bound is None else wording.bound_text(line.bound),
         ]
         for line in lines
     ]
@@ -129,7 +132,7 @@ def _bounds(scores: Scores) -> str:
         caption += f" A dash: {'; or '.join(reasons)}."
     columns = _name_column([line.contender for line in lines], 0.32)
     columns += _name_column([line.problem for line in lines], 0.25)
-    headings = ["Contender", "Problem", "$n$", "Observed", "Bound"]
+    headings = ["Contender", "Problem", Typeset("n", "$n$"), "Observed", "Bound"]
     return _table(columns + "rrr", headings, rows, caption, "bounds")
 
 
@@ -140,7 +143,7 @@ def _document(scores: Scores, drawings: dict[str, Drawing]) -> str:
         "% Compile in this folder: pdflatex report; bibtex report; pdflatex report (twice).",
         r"\documentclass[a4paper]{article}",
         r"\usepackage[margin=2cm]{geometry}",
-        r"\usepackage{array,booktabs,graphicx,longtable}",
+        rf"\usepackage{{{TABLE_PACKAGES},graphicx}}",
         r"\begin{document}",
         r"\sloppy",
         rf"\section*{{{latex_text(wording.title(scores))}}}",
@@ -165,44 +168,32 @@ def _document(scores: Scores, drawings: dict[str, Drawing]) -> str:
 def _table(
     columns: str, headings: list[str], rows: Sequence[Sequence[str]], caption: str, label: str
 ) -> str:
-    """A float, or a longtable if it would not fit on a page."""
-    head = [r"\toprule", _row(headings), r"\midrule"]
-    body = [*map(_row, rows), r"\bottomrule"]
-    title = rf"\caption{{{latex_text(caption)}}}\label{{tab:kfipm-{label}}}"
-    printed = ([_MARKUP.sub("", cell) for cell in row] for row in rows)
-    height = sum(1 + max(map(len, row)) // 32 for row in printed)  # A long name wraps.
-    if height <= _ROWS_PER_FLOAT:
-        opening = [r"\begin{table}[!htbp]\centering\small", title, r"\smallskip"]
-        opening += [rf"\begin{{tabular}}{{{columns}}}", *head]
-        closing = [r"\end{tabular}", r"\end{table}"]
-    else:
-        opening = [r"{\small\setlength{\LTcapwidth}{\linewidth}"]
-        opening += [rf"\begin{{longtable}}{{{columns}}}", title + r"\\"]
-        opening += [*head, r"\endfirsthead", *head, r"\endhead"]
-        closing = [r"\end{longtable}}"]
-    return "\n".join([*opening, *body, *closing, ""])
-
-
-def _row(cells: Iterable[str]) -> str:
-    return " & ".join(cells) + r" \\"
+    return latex_table(columns, headings, rows, caption=caption, label=f"tab:kfipm-{label}") + "\n"
 
 
 def _name_column(names: list[str], share: float) -> str:
-    return "l" if max(map(len, names)) <= 100 * share else _NAME_COLUMN % share
+    fits = max(map(len, names)) <= 100 * share
+    return "l" if fits else wrapping_column(rf"{share:.2f}\linewidth")
 
 
 def _contender(contender: Contender) -> str:
+    name = _name(contender.label)
     is_unconfirmed = contender.kernel is not None and contender.kernel.unconfirmed
-    return _name(contender.label) + (r"$^\dagger$" if is_unconfirmed else "")
+    return Typeset(name, name.latex + r"$^\dagger$") if is_unconfirmed else name
 
 
-def _name(label: str) -> str:
-    """A long name may break after an operator, as a formula has no spaces to break at."""
-    if len(label) <= 24:
-        return latex_text(label)
-    pieces = re.split(r"(?<=[+*/,:_)])", wording.shortened(label, _LONGEST_NAME))
-    return r"\allowbreak{}".join(map(latex_text, filter(None, pieces)))
+def _name(label: str) -> Typeset:
+    name = wording.shortened(label, _LONGEST_NAME)
+    return Typeset(name, to_latex(name, break_after="+*/,:_)"))
 
 
-def _bold(text: str) -> str:
-    return rf"\textbf{{{text}}}"
+def _bold(text: str) -> Typeset:
+    return Typeset(text, rf"\textbf{{{latex_text(text)}}}")
+
+
+def _starred(text: str) -> Typeset:
+    return Typeset(text, latex_text(text) + r"\rlap{$^*$}")
+
+
+def _rotated(text: str) -> Typeset:
+    return Typeset(text, rf"\rotatebox{{90}}{{{latex_text(text)}}}")

@@ -1,4 +1,4 @@
-"""The options about claims that `analyze` and `audit` share."""
+"""The options that `analyze` and `audit` share."""
 
 import argparse
 
@@ -27,3 +27,17 @@ def chosen_constants(arguments: argparse.Namespace) -> dict[str, float]:
             raise InputError(f"--constant takes NAME=VALUE, as in lambda=10, not {setting!r}")
         constants[name.strip()] = value_of(value, {})
     return constants
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, plot_shows: str) -> None:
+    parser.add_argument("--latex", action="store_true", help="print a LaTeX document instead")
+    parser.add_argument("--plot", metavar="FILE", help=f"plot {plot_shows} (.png, .pdf or .svg)")
+
+
+def check_output_arguments(arguments: argparse.Namespace) -> None:
+    if arguments.json and arguments.latex:
+        raise InputError("--json and --latex both print on standard output: choose one")
+    if arguments.plot is not None:
+        from kfipm.analysis.plots import check_figure_path
+
+        check_figure_path(arguments.plot)
