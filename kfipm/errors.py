@@ -5,11 +5,43 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A problem, kernel, file or option cannot be used. The message names the cause."""
+    """A problem, kernel, file or option cannot be used. A command then exits with status 2.
+
+    Parameters
+    ----------
+    *args
+        The message, which names the cause.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> try:
+    ...     kfipm.LinearProgram(c=[1, 2], A=[[1, 2, 3]])
+    ... except kfipm.InputError as error:
+    ...     print(error)
+    A has shape (1, 3), but must have 2 columns
+    """
 
 
 class InputWarning(UserWarning):
-    """The input was accepted, but perhaps not in the sense that its author meant."""
+    """The input was accepted, but perhaps not in the sense that its author meant.
+
+    To refuse such input, call `warnings.simplefilter("error", kfipm.InputWarning)`.
+
+    Parameters
+    ----------
+    *args
+        The message, which says how the input was taken.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import kfipm
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     answer = kfipm.linprog([1], x0=[0])
+    >>> print(caught[0].category.__name__, caught[0].message)
+    InputWarning x0 is not used by an interior-point method
+    """
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

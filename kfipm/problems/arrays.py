@@ -1,14 +1,25 @@
 """Users' lists and arrays as checked float64 copies. The originals are never changed or shared."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
 
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
+
+# What users may give for a vector or a matrix. `ArrayLike` alone leaves out fractions and decimals.
+Numbers: TypeAlias = (
+    ArrayLike
+    | SupportsFloat
+    | Sequence[SupportsFloat | Sequence[SupportsFloat]]
+    | scipy.sparse.sparray
+    | scipy.sparse.spmatrix
+)
 
 _LARGEST_INDEX = np.iinfo(np.int32).max
 

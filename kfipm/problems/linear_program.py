@@ -1,8 +1,10 @@
 """The model that every reader returns and every method takes."""
 
+from __future__ import annotations  # So that help() shows `Numbers`, not the union behind it.
+
 import hashlib
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, Never, Self
+from typing import Any, Literal, Never, Self, SupportsFloat
 
 import attrs
 import numpy as np
@@ -11,19 +13,73 @@ import scipy.sparse
 from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError, unknown
-from kfipm.problems.arrays import as_matrix, as_vector
+from kfipm.problems.arrays import Numbers, as_matrix, as_vector
 
 INFINITE_BOUND = 1e20
 
 
 @attrs.frozen(eq=False, init=False, repr=False)
 class LinearProgram:
-    """Minimise or maximise cᵀx + constant, with
+    """Minimise or maximise cᵀx + constant, with m rows and n columns:
 
-    row_lower ≤ Ax ≤ row_upper and col_lower ≤ x ≤ col_upper.
+        row_lower ≤ Ax ≤ row_upper,    col_lower ≤ x ≤ col_upper.
 
-    The data are copied. A bound may be one number for all, and is infinite from 1e20 on.
-    `start` is a strictly feasible (x, y, s), which a solve uses only if it is passed on.
+    Lists, arrays and SciPy's sparse types will do, and are copied. A bound of size 1e20 or more is
+    infinite. `attrs.evolve(problem, sense="max")` gives a changed copy.
+
+    Parameters
+    ----------
+    c : array_like, shape (n,)
+        The costs.
+    A : array_like or sparse matrix, shape (m, n), optional
+        The rows. By default there are none.
+    row_lower, row_upper : float or array_like, shape (m,), default -inf and inf
+        The bounds on Ax: one number for all rows, or one each. Equal bounds make an equation.
+    col_lower, col_upper : float or array_like, shape (n,), default 0 and inf
+        The bounds on x, in the same way.
+    sense : {"min", "max"}, default "min"
+        Whether to minimise or maximise.
+    constant : float, default 0
+        Added to the objective.
+    name : str, optional
+        The problem's name in reports and files.
+    row_names, col_names : iterable of str, optional
+        One name for each row, and for each column.
+    start : (x, y, s), optional
+        A strictly feasible point, of lengths n, m and n. A solve uses it only if it is passed on,
+        as in `solve(problem, start=problem.start)`.
+    **misspelt
+        Any other keyword is refused, with the nearest known one.
+
+    Attributes
+    ----------
+    A : scipy.sparse.csc_array
+        With sorted indices, and no duplicates or stored zeros.
+    c, row_lower, row_upper, col_lower, col_upper : numpy.ndarray
+        Vectors of doubles, at full length.
+    sense, constant, name
+        As given.
+    row_names, col_names : tuple of str, or None
+    start : tuple of three numpy.ndarray, or None
+
+    Raises
+    ------
+    InputError
+        For NaN, complex numbers, infinite coefficients, a lower bound of inf, an upper bound of
+        -inf, or shapes that do not match. The message names the argument.
+
+    Examples
+    --------
+    Maximise 3x + 2y with x + y ≤ 4, x − y ≤ 1 and 0 ≤ x, y ≤ 3:
+
+    >>> import kfipm
+    >>> problem = kfipm.LinearProgram(
+    ...     c=[3, 2], A=[[1, 1], [1, -1]], row_upper=[4, 1], col_upper=3, sense="max"
+    ... )
+    >>> problem
+    <LinearProgram: max, 2 rows, 2 columns, 4 nonzeros>
+    >>> round(kfipm.solve(problem).objective, 4)
+    10.5
     """
 
     A: scipy.sparse.csc_array
@@ -42,18 +98,18 @@ class LinearProgram:
     def __init__(
         self,
         *,
-        c: Any,
-        A: Any = (),
-        row_lower: Any = -np.inf,
-        row_upper: Any = np.inf,
-        col_lower: Any = 0.0,
-        col_upper: Any = np.inf,
+        c: Numbers,
+        A: Numbers = (),
+        row_lower: Numbers = -np.inf,
+        row_upper: Numbers = np.inf,
+        col_lower: Numbers = 0.0,
+        col_upper: Numbers = np.inf,
         sense: str = "min",
-        constant: float = 0.0,
+        constant: SupportsFloat = 0.0,
         name: str = "",
         row_names: Iterable[str] | None = None,
         col_names: Iterable[str] | None = None,
-        start: Any = None,
+        start: Iterable[Numbers] | None = None,
         **misspelt: Never,
     ) -> None:
         for keyword in misspelt:
@@ -82,8 +138,46 @@ class LinearProgram:
 
     @classmethod
     @checks_keywords
-    def standard(cls, A: Any, b: Any, c: Any, *, name: str = "", start: Any = None) -> Self:
-        """Minimise cᵀx with Ax = b and x ≥ 0."""
+    def standard(
+        cls,
+        A: Numbers,
+        b: Numbers,
+        c: Numbers,
+        *,
+        name: str = "",
+        start: Iterable[Numbers] | None = None,
+    ) -> Self:
+        """The problem in standard form: minimise cᵀx with Ax = b and x ≥ 0.
+
+        Parameters
+        ----------
+        A : array_like or sparse matrix, shape (m, n)
+            The rows.
+        b : array_like, shape (m,)
+            The right-hand side, with entries of size below 1e20.
+        c : array_like, shape (n,)
+            The costs.
+        name : str, optional
+            The problem's name in reports and files.
+        start : (x, y, s), optional
+            A point with Ax = b, Aᵀy + s = c, x > 0 and s > 0, kept as the attribute `start`.
+
+        Returns
+        -------
+        LinearProgram
+            With `row_lower` and `row_upper` both b.
+
+        Raises
+        ------
+        InputError
+            If the data are not finite and real, or their shapes do not match.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.LinearProgram.standard(A=[[1, 1, 1]], b=[1], c=[3, 1, 2], name="simplex")
+        <LinearProgram 'simplex': min, 1 rows, 3 columns, 3 nonzeros>
+        """
         c = as_vector(c, "c")
         A = as_matrix(A, "A", columns=c.size)
         b = as_vector(b, "b", A.shape[0])
@@ -93,7 +187,20 @@ class LinearProgram:
 
     @property
     def fingerprint(self) -> str:
-        """A digest of the mathematical content. Names and the start do not enter it."""
+        """A digest of the numbers and the sense. Names and the start do not enter it.
+
+        Returns
+        -------
+        str
+            32 hexadecimal digits, the same on every platform and in every release.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> first = kfipm.LinearProgram(c=[1, 2], name="first")
+        >>> first.fingerprint == kfipm.LinearProgram(c=[1.0, 2.0], name="second").fingerprint
+        True
+        """
         digest = hashlib.sha256(self.sense.encode())
         for indices in (self.A.shape, self.A.indptr, self.A.indices):
             digest.update(np.asarray(indices, dtype="<i4").tobytes())

@@ -36,7 +36,46 @@ _LARGEST_SEED = 2**53
 def generate_problem(
     name: str, *, size: int | None = None, seed: int | None = None
 ) -> LinearProgram:
-    """The problem named "family", "family:30" or "family:size=30,seed=1", or with keywords."""
+    """Generate a problem of a built-in family.
+
+    Parameters
+    ----------
+    name : str
+        "family", "family:30" or "family:size=30,seed=1". The families, at size k:
+
+        ==============  =======================================  ===============  =========
+        Family          Problem                                  Rows × columns   Default k
+        ==============  =======================================  ===============  =========
+        identity        A = [I I], with a start                  k × 2k           50
+        random          Sparse, with a central start             k × 2k           100
+        klee_minty      The Klee–Minty cube                      2k × k           20
+        transportation  From k depots to k customers             2k × k²          30
+        planning        Production over k periods                21k × 50k        24
+        l1_regression   A fit of p ≤ 10 terms to k observations  k × (2k + p)     200
+        ==============  =======================================  ===============  =========
+    size : int, optional
+        k, if `name` does not give it.
+    seed : int, optional
+        The seed, if `name` does not give it; 0 by default. `identity` and `klee_minty` ignore it.
+
+    Returns
+    -------
+    LinearProgram
+        The same for the same size and seed, as long as NumPy's generators do not change.
+
+    Raises
+    ------
+    InputError
+        For an unknown family, or a size or seed that is out of range or given twice.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.generate_problem("identity:5")
+    <LinearProgram 'identity:size=5': min, 5 rows, 10 columns, 10 nonzeros>
+    >>> kfipm.generate_problem("transportation", size=3, seed=1).A.shape
+    (6, 9)
+    """
     keywords = {key: x for key, x in {"size": size, "seed": seed}.items() if x is not None}
     problem, _ = _generate(name, **keywords)
     return problem

@@ -58,9 +58,41 @@ def read_problem(
     max_bytes: int | None = None,
     max_line_length: int | None = None,
 ) -> LinearProgram:
-    """Read an MPS, CPLEX LP, .mat or .npz file, compressed or not. "-" is standard input.
+    r"""Read an MPS, CPLEX LP, .mat or .npz file. The content decides the format, not the name.
 
-    The limits apply after unpacking. A convention that solvers disagree on gives an `InputWarning`.
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or "-" for standard input. It may be compressed with gzip, bzip2, xz or zip.
+    max_bytes : int, optional
+        The limit on the size after unpacking. By default KFIPM_MAX_BYTES, or else 2³⁰.
+    max_line_length : int, optional
+        The limit on a line, in characters. By default KFIPM_MAX_LINE_LENGTH, or else 2²⁴.
+
+    Returns
+    -------
+    LinearProgram
+        Named after the file, unless the file holds a name.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, malformed, over a limit, or not a linear program. The message gives
+        the file, the line and the cause.
+
+    Warns
+    -----
+    InputWarning
+        If integer variables are relaxed, or solvers differ on how to read the file.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> from pathlib import Path
+    >>> _ = Path("plan.lp").write_text("Maximize 3 x + 2 y\nSubject To\n x + y <= 4\nEnd\n")
+    >>> problem = kfipm.read_problem("plan.lp")
+    >>> problem.name, problem.sense, problem.col_names
+    ('plan', 'max', ('x', 'y'))
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is named by a path, not by {type(path).__name__}")

@@ -46,7 +46,37 @@ def solution_format(path: str | os.PathLike[str]) -> str:
 
 
 def write_solution(path: str | os.PathLike[str], problem: ProblemSource, result: Solution) -> None:
-    """Write each column's value and reduced cost, and each row's activity and dual."""
+    """Write the status, the objective, and each column's and row's name, value and dual.
+
+    A column's value is xⱼ and its dual the reduced cost sⱼ. A row's value is (Ax)ᵢ and its dual yᵢ.
+    The rows of an infeasible problem, and the columns of an unbounded one, have a `certificate`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, named *.csv or *.json. It is replaced whole or not at all.
+    problem : LinearProgram, str or path-like
+        What was solved: a problem, a problem's file, or a family such as "random:200".
+    result : Result
+        What `solve` returned for it.
+
+    Raises
+    ------
+    InputError
+        If the file has another suffix or cannot be written, or the result's sizes are not the
+        problem's.
+
+    Examples
+    --------
+    >>> import json
+    >>> from pathlib import Path
+    >>> import kfipm
+    >>> problem = kfipm.LinearProgram.standard([[1, 1]], [1], [2, 1])
+    >>> kfipm.write_solution("solution.json", problem, kfipm.solve(problem))
+    >>> solution = json.loads(Path("solution.json").read_text())
+    >>> solution["status"], [(c["name"], round(c["value"])) for c in solution["columns"]]
+    ('optimal', [('C1', 0), ('C2', 1)])
+    """
     if not isinstance(path, str | os.PathLike) or not isinstance(result, Solution):
         raise InputError("write_solution takes a path, a problem and the result of its solve")
     render = _csv if solution_format(path) == ".csv" else strict_json

@@ -20,7 +20,30 @@ _COMPRESSORS = {
 
 
 def write_problem(path: str | os.PathLike[str], problem: ProblemSource) -> None:
-    """Write MPS, compressed if `path` ends in .gz, .bz2 or .xz. The start is not written."""
+    """Write a problem as free MPS, which reads back to the last bit, but without the start.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, which is replaced whole or not at all. It is compressed if its name ends in .gz,
+        .bz2 or .xz.
+    problem : LinearProgram, str or path-like
+        A problem, a problem's file, or a family such as "random:200".
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, if it is named *.lp, *.mat or *.npz, or if a row's lower
+        bound exceeds its upper bound, which MPS cannot express.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> problem = kfipm.generate_problem("planning:2")
+    >>> kfipm.write_problem("planning.mps.gz", problem)
+    >>> kfipm.read_problem("planning.mps.gz").fingerprint == problem.fingerprint
+    True
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError("write_problem takes a path and then a problem")
     if named_format(os.fspath(path)) not in ("mps", ""):
