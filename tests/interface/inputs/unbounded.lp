@@ -1,0 +1,4 @@
+Maximize x + y
+Subject To
+ gap: x - y <= 1
+End
