@@ -88,11 +88,11 @@ if TYPE_CHECKING:
     from kfipm.kernels.parameters import Parameter
     from kfipm.kernels.protocol import KernelFunction
     from kfipm.kernels.registry import get_kernel, list_kernels
-    from kfipm.problems.families import generate_problem
+    from kfipm.problems.families.registry import generate_problem
+    from kfipm.problems.io.reading import read_problem
+    from kfipm.problems.io.solutions import write_solution
+    from kfipm.problems.io.writing import write_problem
     from kfipm.problems.linear_program import LinearProgram
-    from kfipm.problems.reading import read_problem
-    from kfipm.problems.solutions import write_solution
-    from kfipm.problems.writing import write_problem
 else:
 
     def __getattr__(name: str) -> object:
@@ -145,11 +145,11 @@ _HOMES = {
     "KernelFunction": "kernels.protocol",
     "get_kernel": "kernels.registry",
     "list_kernels": "kernels.registry",
-    "generate_problem": "problems.families",
+    "generate_problem": "problems.families.registry",
     "LinearProgram": "problems.linear_program",
-    "read_problem": "problems.reading",
-    "write_solution": "problems.solutions",
-    "write_problem": "problems.writing",
+    "read_problem": "problems.io.reading",
+    "write_solution": "problems.io.solutions",
+    "write_problem": "problems.io.writing",
 }
 
 

@@ -16,8 +16,8 @@ from kfipm.engine.methods.registry import MethodSource
 from kfipm.engine.methods.step_rules import StepRuleSource
 from kfipm.errors import InputError, InputWarning
 from kfipm.kernels.registry import as_kernel
+from kfipm.problems.io.sources import ProblemSource, as_problem
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.sources import ProblemSource, as_problem
 
 # An entry of A this small is likelier to be left over from rounding than meant.
 _RESIDUE = 1e-14

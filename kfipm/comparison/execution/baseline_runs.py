@@ -8,7 +8,7 @@ from kfipm.comparison.design.entries import Entry
 from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.execution.measuring import WARM_UP_PROBLEM, findings, without_compiling
 from kfipm.comparison.storage.records import Record
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.linear_program import LinearProgram
 
 

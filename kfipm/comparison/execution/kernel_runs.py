@@ -26,7 +26,7 @@ from kfipm.engine.termination.certificates import is_improving_ray, proves_infea
 from kfipm.engine.transforms.model import as_model
 from kfipm.engine.transforms.presolve.reduce import presolve
 from kfipm.kernels.kernel import Kernel
-from kfipm.problems.families import generate_problem
+from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.linear_program import LinearProgram
 
 # The solver's own clock includes compiling, so a time limit would cut a warm-up short.

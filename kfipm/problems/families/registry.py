@@ -1,0 +1,128 @@
+"""The built-in families of problems, and names such as "transportation:size=30,seed=1"."""
+
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+
+import attrs
+import numpy as np
+
+from kfipm._support.keywords import checks_keywords
+from kfipm.errors import InputError, unknown
+from kfipm.problems.families.registry import generators
+from kfipm.problems.linear_program import LinearProgram
+
+
+@attrs.frozen
+class Family:
+    generate: Callable[[int, np.random.Generator], generators.Generated]
+    default_size: int
+    largest_size: int  # Where generating alone takes gigabytes.
+
+
+FAMILIES: Mapping[str, Family] = MappingProxyType(
+    {
+        "identity": Family(generators.identity, 50, 5_000_000),
+        "random": Family(generators.random, 100, 1_000_000),
+        "klee_minty": Family(generators.klee_minty, 20, 5_000_000),
+        "transportation": Family(generators.transportation, 30, 3_000),
+        "planning": Family(generators.planning, 24, 200_000),
+        "l1_regression": Family(generators.l1_regression, 200, 2_000_000),
+    }
+)
+_LARGEST_SEED = 2**53
+
+
+@checks_keywords
+def generate_problem(
+    name: str, *, size: int | None = None, seed: int | None = None
+) -> LinearProgram:
+    """Generate a problem of a built-in family.
+
+    Parameters
+    ----------
+    name : str
+        "family", "family:30" or "family:size=30,seed=1". The families, at size k:
+
+        ==============  =======================================  ===============  =========
+        Family          Problem                                  Rows × columns   Default k
+        ==============  =======================================  ===============  =========
+        identity        A = [I I], with a start                  k × 2k           50
+        random          Sparse, with a central start             k × 2k           100
+        klee_minty      The Klee–Minty cube                      2k × k           20
+        transportation  From k depots to k customers             2k × k²          30
+        planning        Production over k periods                21k × 50k        24
+        l1_regression   A fit of p ≤ 10 terms to k observations  k × (2k + p)     200
+        ==============  =======================================  ===============  =========
+    size : int, optional
+        k, if `name` does not give it.
+    seed : int, optional
+        The seed, if `name` does not give it; 0 by default. `identity` and `klee_minty` ignore it.
+
+    Returns
+    -------
+    LinearProgram
+        The same for the same size and seed, as long as NumPy's generators do not change.
+
+    Raises
+    ------
+    InputError
+        For an unknown family, or a size or seed that is out of range or given twice.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.generate_problem("identity:5")
+    <LinearProgram 'identity:size=5': min, 5 rows, 10 columns, 10 nonzeros>
+    >>> kfipm.generate_problem("transportation", size=3, seed=1).A.shape
+    (6, 9)
+    """
+    keywords = {key: x for key, x in {"size": size, "seed": seed}.items() if x is not None}
+    problem, _ = _generate(name, **keywords)
+    return problem
+
+
+def known_optimum(spec: str) -> float | None:
+    """The optimal value of `generate_problem(spec)`, if its construction gives it."""
+    _, optimum = _generate(spec)
+    return optimum
+
+
+def family_name(spec: str) -> str:
+    return spec.partition(":")[0].strip().lower().replace("-", "_")
+
+
+def _generate(spec: str, **keywords: int) -> generators.Generated:
+    if not isinstance(spec, str):
+        raise InputError(f"a family is named by text such as 'planning:size=12', not {spec!r}")
+    name = family_name(spec)
+    if name not in FAMILIES:
+        raise unknown("problem family", name, FAMILIES)
+    family, options = FAMILIES[name], _options(spec, keywords)
+    size = _whole(options.get("size", family.default_size), f"{name}: size", 1, family.largest_size)
+    seed = _whole(options.get("seed", 0), f"{name}: seed", 0, _LARGEST_SEED)
+    problem, optimum = family.generate(size, np.random.default_rng(seed))
+    title = f"{name}:size={size}" + (f",seed={seed}" if seed else "")
+    return attrs.evolve(problem, name=title), optimum
+
+
+def _options(spec: str, keywords: dict[str, int]) -> dict[str, str]:
+    options = {key: str(value) for key, value in keywords.items()}
+    for item in filter(str.strip, spec.partition(":")[2].split(",")):
+        key, _, value = item.rpartition("=")
+        key = key.strip().lower() or "size"
+        if key not in ("size", "seed"):
+            raise unknown(f"option of {family_name(spec)}", key, ("size", "seed"))
+        if key in options:
+            raise InputError(f"{spec!r}: the {key} is given twice")
+        options[key] = value.strip()
+    return options
+
+
+def _whole(given: str | int, what: str, least: int, most: int) -> int:
+    try:
+        value = float(given)  # So that 1e6 is a size too.
+    except ValueError:
+        value = np.nan
+    if not (least <= value <= most and value.is_integer()):
+        raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {given!r}")
+    return int(value)
