@@ -27,7 +27,7 @@ _HOMES = {
     "check_eligibility": "analysis.eligibility",
     "analyze": "analysis.bounds",
     "complexity": "analysis.orders",
-    "audit": "analysis.audit.audit",
+    "audit": "analysis.audit.checking",
     "check_run": "analysis.practice",
     "published_bounds": "analysis.audit.published",
     "best_update": "analysis.tuning",

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis import quantities
-from kfipm.analysis.arithmetic.balls import BASE_PRECISION, precision
-from kfipm.analysis.arithmetic.memo import per_kernel
-from kfipm.analysis.arithmetic.precise import PreciseKernel, precise_kernel
 from kfipm.analysis.eligibility import Eligibility, check_eligibility
+from kfipm.analysis.enclosures.memo import per_kernel
+from kfipm.analysis.enclosures.precise import PreciseKernel, precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, checked_setting
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.balls import BASE_PRECISION, precision
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.protocol import KernelFunction
 from kfipm.kernels.registry import as_kernel

@@ -10,10 +10,8 @@ from attrs import frozen
 from flint import arb
 
 from kfipm._support.keywords import checks_keywords
-from kfipm.analysis.arithmetic.balls import precision
-from kfipm.analysis.arithmetic.memo import per_kernel
-from kfipm.analysis.arithmetic.precise import FormulaKernel, PreciseKernel, precise_kernel
-from kfipm.analysis.arithmetic.program import Unsupported
+from kfipm.analysis.enclosures.memo import per_kernel
+from kfipm.analysis.enclosures.precise import FormulaKernel, PreciseKernel, precise_kernel
 from kfipm.analysis.proving.decide import decide, sampling_method
 from kfipm.analysis.proving.exact import slope_exponent_at_0
 from kfipm.analysis.proving.relations import (
@@ -27,6 +25,8 @@ from kfipm.analysis.proving.relations import (
     Relation,
 )
 from kfipm.analysis.setting import DEFAULT_N, dimension
+from kfipm.formulas.arithmetic.balls import precision
+from kfipm.formulas.arithmetic.transcription import Unsupported
 from kfipm.formulas.symbolic import t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel

@@ -10,9 +10,9 @@ from flint import arb
 
 from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
-from kfipm.analysis.arithmetic.memo import per_kernel
 from kfipm.analysis.bounds import inner_steps
 from kfipm.analysis.eligibility import conditions_of
+from kfipm.analysis.enclosures.memo import per_kernel
 from kfipm.analysis.setting import usual_setting
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel

@@ -7,7 +7,7 @@ from attrs import frozen
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis, analyze
-from kfipm.analysis.wording import number_text
+from kfipm.analysis.proving.evidence_text import number_text
 from kfipm.engine.driver.result import Result
 from kfipm.engine.methods.step_rules import STEPS_OF_THE_THEORY, STEPS_WITH_BOUNDS
 from kfipm.errors import InputError

@@ -7,8 +7,8 @@ from functools import cache
 
 from flint import arb
 
-from kfipm.analysis.arithmetic.balls import BASE_PRECISION, NAN, precision
-from kfipm.analysis.arithmetic.precise import PreciseKernel
+from kfipm.analysis.enclosures.precise import PreciseKernel
+from kfipm.formulas.arithmetic.balls import BASE_PRECISION, NAN, precision
 
 _GAUSS_POINTS = 8
 _TOLERANCE = 1e-11

@@ -10,12 +10,12 @@ from scipy.interpolate import CubicSpline
 from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis import quantities
-from kfipm.analysis.arithmetic.balls import precision
-from kfipm.analysis.arithmetic.precise import precise_kernel
 from kfipm.analysis.bounds import Analysis, analyze, inner_steps
 from kfipm.analysis.eligibility import conditions_of
+from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, Setting, checked_setting
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.balls import precision
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.parameters import Parameter
 from kfipm.kernels.protocol import KernelFunction

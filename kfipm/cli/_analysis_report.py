@@ -11,7 +11,7 @@ from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis
 from kfipm.analysis.eligibility import Condition
 from kfipm.analysis.orders import Complexity, FittedOrder
-from kfipm.analysis.wording import evidence_text, number_text, point_text
+from kfipm.analysis.proving.evidence_text import evidence_text, number_text, point_text
 from kfipm.cli._tables import Mathematics, Table
 from kfipm.formulas.parser import parse
 from kfipm.formulas.symbolic import to_sympy
@@ -19,7 +19,7 @@ from kfipm.kernels.claims import UPPER_BOUNDS
 from kfipm.kernels.definition import KernelDefinition
 
 if TYPE_CHECKING:
-    from kfipm.analysis.observed import Observation
+    from kfipm.analysis.runs.observed import Observation
 
 _SETTING = ("n", "theta", "tau", "eps")
 

@@ -47,7 +47,7 @@ def check_output_arguments(arguments: argparse.Namespace) -> None:
     if arguments.json and arguments.latex:
         raise InputError("--json and --latex both print on standard output: choose one")
     if arguments.plot is not None:
-        from kfipm.analysis.plots import check_figure_path
+        from kfipm.analysis.figures.files import check_figure_path
 
         check_figure_path(arguments.plot)
 

@@ -21,7 +21,7 @@ from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.registry import as_kernel
 
 if TYPE_CHECKING:
-    from kfipm.analysis.observed import Observation
+    from kfipm.analysis.runs.observed import Observation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,7 +86,9 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         show(report.tables(), arguments.latex)
     if arguments.plot is not None:
-        from kfipm.analysis.plots import kernel_figure, observed_figure, save_figure
+        from kfipm.analysis.figures.files import save_figure
+        from kfipm.analysis.figures.kernels import kernel_figure
+        from kfipm.analysis.figures.runs import observed_figure
 
         if report.observations:
             figure = observed_figure(kernel.name, report.observations)
@@ -101,7 +103,10 @@ def _observations(
 ) -> list["Observation"]:
     if sizes is None:
         return []
-    from kfipm.analysis.observed import check_observable, observe  # The engine is slow to import.
+    from kfipm.analysis.runs.observed import (  # The engine is slow to import.
+        check_observable,
+        observe,
+    )
 
     settings = [{**setting, "n": _dimension(size.strip())} for size in sizes.split(",")]
     bounds = [

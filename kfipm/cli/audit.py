@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from kfipm._support.text.escaping import strict_json
-from kfipm.analysis.audit.audit import Audit, audit
+from kfipm.analysis.audit.checking import Audit, audit
 from kfipm.analysis.audit.claim_files import claims_for
 from kfipm.analysis.audit.findings import Finding
 from kfipm.cli._claims import add_claim_arguments, chosen_constants
@@ -43,7 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         show([_table(report), _summary([report])], arguments.latex)
     if arguments.plot is not None:
-        from kfipm.analysis.plots import audit_figure, save_figure
+        from kfipm.analysis.figures.claims import audit_figure
+        from kfipm.analysis.figures.files import save_figure
 
         save_figure(audit_figure(kernel, claims, report), arguments.plot)
     return 0

@@ -7,7 +7,7 @@ from functools import lru_cache
 from numbers import Real
 
 from kfipm.errors import InputError
-from kfipm.formulas.arithmetic import UndefinedError, evaluate
+from kfipm.formulas.evaluation import UndefinedError, evaluate
 from kfipm.formulas.parser import parse
 from kfipm.formulas.syntax import Node, free_names
 from kfipm.formulas.tokens import error_at

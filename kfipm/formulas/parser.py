@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import cache
 
 from kfipm.errors import InputError, unknown
-from kfipm.formulas.limits import MAX_DEPTH, check_length, check_size
+from kfipm.formulas.size_limits import MAX_DEPTH, check_length, check_size
 from kfipm.formulas.syntax import (
     BINDERS,
     ROUGH_FUNCTIONS,

@@ -1,4 +1,4 @@
-"""What a paper says about its kernel, as data. `kfipm.analysis.audit.audit` checks it.
+"""What a paper says about its kernel, as data. `kfipm.analysis.audit.checking` checks it.
 
 Formulas are text, written as kernels are. They may use the kernel's parameters, and the functions
 psi, dpsi, d2psi, d3psi, varrho and rho.

@@ -7,8 +7,8 @@ import attrs
 from kfipm.errors import InputError
 from kfipm.formulas.clauses import Value, comparisons, head_and_clauses, read_clauses
 from kfipm.formulas.expressions import names_in
-from kfipm.formulas.limits import check_length
 from kfipm.formulas.parser import HEADING, RESERVED, parse, without_heading
+from kfipm.formulas.size_limits import check_length
 from kfipm.formulas.syntax import free_names
 from kfipm.formulas.tokens import in_plain_type, spelled
 from kfipm.kernels.definition import KernelDefinition

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from kfipm._support import cache as _cache
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError, unknown
-from kfipm.formulas.arithmetic import unrolled
 from kfipm.formulas.clauses import Value
+from kfipm.formulas.evaluation import unrolled
 from kfipm.formulas.expressions import finite_number
 from kfipm.formulas.parser import parse
 from kfipm.formulas.syntax import Node, exact, free_names, number, substitute

@@ -9,9 +9,9 @@ from typing import Any
 
 from mpmath import mp
 
+from kfipm.formulas.arithmetic.program import LOG_SLOPE
 from kfipm.formulas.syntax import exact
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI
-from kfipm.kernels.derive.program import LOG_SLOPE
 from kfipm.kernels.derive.summands import Summand
 
 _GUARD_BITS = 32

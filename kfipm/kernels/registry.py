@@ -12,8 +12,8 @@ import attrs
 
 from kfipm.errors import InputError, unknown
 from kfipm.formulas.clauses import Value, head_and_clauses, read_clauses
-from kfipm.formulas.limits import check_length
 from kfipm.formulas.parser import HEADING
+from kfipm.formulas.size_limits import check_length
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.foreign import definition_of
 from kfipm.kernels.formula import kernel_from_formula

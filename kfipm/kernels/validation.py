@@ -8,7 +8,7 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
-from kfipm.formulas.arithmetic import UndefinedError, unrolled
+from kfipm.formulas.evaluation import UndefinedError, unrolled
 from kfipm.formulas.syntax import Node
 from kfipm.formulas.tokens import error_at
 from kfipm.kernels.compiled.assembly import values_of

@@ -7,9 +7,6 @@ from contextlib import suppress
 import attrs
 
 from kfipm.analysis import quantities
-from kfipm.analysis.arithmetic.memo import per_kernel
-from kfipm.analysis.arithmetic.precise import precise_kernel
-from kfipm.analysis.arithmetic.program import Program
 from kfipm.analysis.audit.claim_text import Constants, evaluate, read_domain, read_expression
 from kfipm.analysis.audit.findings import CONFIRMED, ESTIMATED, NOT_SUPPORTED, Finding
 from kfipm.analysis.audit.inequality_claims import check_relation
@@ -22,11 +19,14 @@ from kfipm.analysis.audit.published import (
 )
 from kfipm.analysis.bounds import inner_steps
 from kfipm.analysis.eligibility import check_eligibility
+from kfipm.analysis.enclosures.memo import per_kernel
+from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.orders import exponent_text, fitted_order, margins, order_text
+from kfipm.analysis.proving.evidence_text import number_text, point_text
 from kfipm.analysis.proving.relations import REFUTED, SAMPLED, Relation
 from kfipm.analysis.setting import DEFAULT_N, Setting, usual_setting
-from kfipm.analysis.wording import number_text, point_text
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.transcription import Program
 from kfipm.formulas.expressions import value_of
 from kfipm.kernels.claims import Bound, Claim, Order
 from kfipm.kernels.kernel import Kernel

@@ -8,12 +8,12 @@ import attrs
 import sympy
 from flint import arb
 
-from kfipm.analysis.arithmetic.balls import BALLS, NAN, ball, sharpen
-from kfipm.analysis.arithmetic.precise import PreciseKernel
-from kfipm.analysis.arithmetic.program import Program, Unsupported
-from kfipm.analysis.arithmetic.rational import RATIOS
+from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.analysis.proving.relations import Interval, Relation
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.balls import BALLS, NAN, ball, sharpen
+from kfipm.formulas.arithmetic.rational_functions import RATIOS
+from kfipm.formulas.arithmetic.transcription import Program, Unsupported
 from kfipm.formulas.clauses import split_clauses
 from kfipm.formulas.parser import parse
 from kfipm.formulas.symbolic import to_sympy

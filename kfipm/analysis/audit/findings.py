@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
+from kfipm.analysis.proving.evidence_text import evidence_text
 from kfipm.analysis.proving.relations import REFUTED, Evidence, Range
-from kfipm.analysis.wording import evidence_text
 
 CONFIRMED, NOT_SUPPORTED, NOT_JUDGED = "confirmed", "not supported", "not judged"
 VERDICTS = (CONFIRMED, REFUTED, NOT_SUPPORTED, NOT_JUDGED)

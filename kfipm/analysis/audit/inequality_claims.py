@@ -8,9 +8,6 @@ from collections.abc import Iterator, Sequence
 import attrs
 from flint import arb
 
-from kfipm.analysis.arithmetic.balls import BALLS, ball, precision
-from kfipm.analysis.arithmetic.precise import PreciseKernel
-from kfipm.analysis.arithmetic.program import Program
 from kfipm.analysis.audit.claim_text import (
     Constants,
     evaluate,
@@ -21,7 +18,9 @@ from kfipm.analysis.audit.claim_text import (
 )
 from kfipm.analysis.audit.findings import CONFIRMED, NOT_SUPPORTED, Finding, finding_from
 from kfipm.analysis.eligibility import check_eligibility, is_beta_condition
+from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.analysis.proving.decide import decide, sampling_method
+from kfipm.analysis.proving.evidence_text import number_text, point_text
 from kfipm.analysis.proving.relations import (
     DOUBLE,
     EXACT,
@@ -32,8 +31,9 @@ from kfipm.analysis.proving.relations import (
     Relation,
 )
 from kfipm.analysis.proving.sampling import outward_samples
-from kfipm.analysis.wording import number_text, point_text
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.balls import BALLS, ball, precision
+from kfipm.formulas.arithmetic.transcription import Program
 from kfipm.kernels.claims import Inequality, SequenceBound, VectorInequality
 
 VARIABLES = ("t", "z", "s", "sigma", "beta")

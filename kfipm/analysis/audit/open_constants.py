@@ -6,14 +6,14 @@ from functools import partial
 
 import attrs
 
-from kfipm.analysis.arithmetic.precise import precise_kernel
 from kfipm.analysis.audit.bound_claims import derived_value, lower_bound_relation
 from kfipm.analysis.audit.inequality_claims import links_of
 from kfipm.analysis.audit.published import constants_of, is_in_range, printed_value
 from kfipm.analysis.eligibility import check_eligibility
+from kfipm.analysis.enclosures.precise import precise_kernel
+from kfipm.analysis.proving.evidence_text import number_text, point_text
 from kfipm.analysis.proving.relations import Relation
 from kfipm.analysis.setting import DEFAULT_N, Setting, usual_setting
-from kfipm.analysis.wording import number_text, point_text
 from kfipm.formulas.syntax import exact
 from kfipm.kernels.claims import UPPER_BOUNDS, Bound, Claim, Inequality
 from kfipm.kernels.kernel import Kernel

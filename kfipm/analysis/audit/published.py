@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis import quantities
-from kfipm.analysis.arithmetic.precise import precise_kernel
-from kfipm.analysis.arithmetic.program import Program
 from kfipm.analysis.audit.claim_files import ClaimSource, claims_for
 from kfipm.analysis.audit.claim_text import evaluate, read_chain, read_expression
 from kfipm.analysis.bounds import elementwise
+from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, Setting, checked_setting
+from kfipm.formulas.arithmetic.transcription import Program
 from kfipm.formulas.clauses import split_clauses
 from kfipm.formulas.syntax import exact
 from kfipm.formulas.tokens import spelled

@@ -5,9 +5,9 @@ import math
 from attrs import define, field
 from flint import arb, arb_poly
 
-from kfipm.analysis.arithmetic.balls import PRECISIONS, coefficients, precision, variable
-from kfipm.analysis.arithmetic.precise import FormulaKernel
+from kfipm.analysis.enclosures.precise import FormulaKernel
 from kfipm.analysis.proving.relations import Range, Relation
+from kfipm.formulas.arithmetic.balls import PRECISIONS, coefficients, precision, variable
 from kfipm.kernels.definition import INVERSES
 
 REACH = 1e12

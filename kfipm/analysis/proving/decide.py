@@ -7,8 +7,7 @@ from fractions import Fraction
 
 import attrs
 
-from kfipm.analysis.arithmetic.precise import FormulaKernel, PreciseKernel
-from kfipm.analysis.arithmetic.program import Unsupported
+from kfipm.analysis.enclosures.precise import FormulaKernel, PreciseKernel
 from kfipm.analysis.proving.covering import REACH, cover
 from kfipm.analysis.proving.exact import counterexample
 from kfipm.analysis.proving.relations import (
@@ -23,6 +22,7 @@ from kfipm.analysis.proving.relations import (
     Relation,
 )
 from kfipm.analysis.proving.sampling import grid_samples, outward_samples, suspects
+from kfipm.formulas.arithmetic.transcription import Unsupported
 from kfipm.kernels.definition import INVERSES
 
 # A side is given up after so many samples in a row that no precision decides.

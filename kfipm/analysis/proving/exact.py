@@ -6,9 +6,9 @@ from functools import partial
 import sympy
 from flint import fmpq_poly
 
-from kfipm.analysis.arithmetic.precise import FormulaKernel
-from kfipm.analysis.arithmetic.program import Program, Unsupported
-from kfipm.analysis.arithmetic.rational import (
+from kfipm.analysis.enclosures.precise import FormulaKernel
+from kfipm.analysis.proving.relations import Interval, Relation
+from kfipm.formulas.arithmetic.rational_functions import (
     RATIOS,
     NeedsRoot,
     Ratio,
@@ -17,7 +17,7 @@ from kfipm.analysis.arithmetic.rational import (
     inside,
     rational,
 )
-from kfipm.analysis.proving.relations import Interval, Relation
+from kfipm.formulas.arithmetic.transcription import Program, Unsupported
 from kfipm.kernels.definition import DERIVATIVES
 
 _LARGEST_ROOT = 200

@@ -10,9 +10,9 @@ import sympy
 from attrs import field, frozen
 from flint import arb
 
-from kfipm.analysis.arithmetic.balls import BALLS, NAN, ball, sharpen
-from kfipm.analysis.arithmetic.precise import PreciseKernel
-from kfipm.analysis.arithmetic.program import Program
+from kfipm.analysis.enclosures.precise import PreciseKernel
+from kfipm.formulas.arithmetic.balls import BALLS, NAN, ball, sharpen
+from kfipm.formulas.arithmetic.transcription import Program
 
 PROVED, SAMPLED, REFUTED = "proved", "sampled", "refuted"
 EXACT, BALL, HIGH, DOUBLE = (

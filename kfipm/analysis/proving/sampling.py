@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from kfipm.analysis.arithmetic.program import Unsupported
 from kfipm.analysis.proving.relations import Interval, Range, Relation
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.transcription import Unsupported
 from kfipm.kernels.kernel import Kernel
 
 # Decades from 1: close to it, then ever further apart, up to the end of the doubles.

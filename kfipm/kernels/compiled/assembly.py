@@ -9,10 +9,11 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.program import LOG_SLOPE, SERIES_RADIUS
 from kfipm.kernels.compiled import layout
 from kfipm.kernels.compiled.fallback import fallback_routine
+from kfipm.kernels.compiled.integral_table import build_table
 from kfipm.kernels.compiled.native import PSI, Native, evaluate
-from kfipm.kernels.compiled.quadrature import build_table
 from kfipm.kernels.compiled.routine import (
     ORDINARY_T,
     Code,
@@ -21,7 +22,6 @@ from kfipm.kernels.compiled.routine import (
     routine_source,
 )
 from kfipm.kernels.compiled.wide import OPERATIONS, ROW
-from kfipm.kernels.derive.program import LOG_SLOPE, SERIES_RADIUS
 from kfipm.kernels.derive.summands import Summand
 
 _FLOAT_OPERATIONS: dict[str, Callable[..., float]] = {

@@ -9,9 +9,9 @@ from typing import Any
 
 from kfipm._support.compiler.jit import c_function, jit_inner
 from kfipm._support.sources import source_stamp
+from kfipm.kernels.compiled.integral_table import look_up
 from kfipm.kernels.compiled.layout import TABLE, TAPES
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, PSI, ROUTINE
-from kfipm.kernels.compiled.quadrature import look_up
 from kfipm.kernels.compiled.wide import run, widen
 
 # Between these, NaN means that the formula is undefined, and is passed on.

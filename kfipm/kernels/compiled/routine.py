@@ -16,9 +16,9 @@ import numba
 from kfipm._support import cache as _cache
 from kfipm._support.compiler.jit import c_function
 from kfipm._support.sources import source_stamp
+from kfipm.formulas.arithmetic.program import Program
 from kfipm.kernels.compiled import layout, operations
 from kfipm.kernels.compiled.native import DPSI, PSI, ROUTINE, Native, value
-from kfipm.kernels.derive.program import Program
 
 # Outside this range an intermediate power of t could underflow unnoticed.
 ORDINARY_T = "1e-15 < t < 1e15"

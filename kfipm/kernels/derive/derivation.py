@@ -5,11 +5,11 @@ from typing import Any
 import sympy
 
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.program import Program
 from kfipm.formulas.symbolic import t, to_sympy
 from kfipm.formulas.syntax import Node
 from kfipm.kernels.derive.lowering import Lowering
-from kfipm.kernels.derive.program import Program
-from kfipm.kernels.derive.rational import collected
+from kfipm.kernels.derive.rearrangements import collected
 
 MAX_OPERATIONS = 3000
 

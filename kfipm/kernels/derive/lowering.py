@@ -15,9 +15,9 @@ from typing import Any
 import sympy
 
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.program import Step
 from kfipm.formulas.symbolic import t
-from kfipm.kernels.derive.program import Step
-from kfipm.kernels.derive.rational import cancelling_difference
+from kfipm.kernels.derive.rearrangements import cancelling_difference
 
 _MAX_BITS = 8000
 _SERIES_TERMS = 20  # Enough for double precision where |u| < program.SERIES_RADIUS.

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.formulas.arithmetic import UndefinedError, apply, checked, evaluate
+from kfipm.formulas.evaluation import UndefinedError, apply, checked, evaluate
 from kfipm.formulas.syntax import RECIPROCALS, ROUGH_FUNCTIONS, Node, free_names
 
 TERMS = 21

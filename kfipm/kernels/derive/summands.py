@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import attrs
 
-from kfipm.formulas.arithmetic import index_range, unrolled
+from kfipm.formulas.arithmetic.program import Program, program_of
+from kfipm.formulas.evaluation import index_range, unrolled
 from kfipm.formulas.syntax import Node, free_names, number, substitute
-from kfipm.kernels.derive.program import Program, program_of
 
 
 @attrs.frozen

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import arb, arb_series, ctx
 
-from kfipm.analysis.arithmetic.program import Unsupported
+from kfipm.formulas.arithmetic.transcription import Unsupported
 
 NAN = arb("nan")
 BASE_PRECISION = 128

@@ -1,7 +1,7 @@
 """Limits on a formula, so that no text can keep the parser or the algebra busy for long."""
 
 from kfipm.errors import InputError
-from kfipm.formulas.arithmetic import UndefinedError, evaluate
+from kfipm.formulas.evaluation import UndefinedError, evaluate
 from kfipm.formulas.syntax import Node, free_names, walk
 from kfipm.formulas.tokens import error_at
 

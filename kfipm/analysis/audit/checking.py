@@ -8,14 +8,14 @@ import attrs
 from attrs import frozen
 
 from kfipm._support.keywords import checks_keywords
-from kfipm.analysis.arithmetic.precise import precise_kernel
 from kfipm.analysis.audit import bound_claims, inequality_claims
 from kfipm.analysis.audit.claim_files import ClaimSource, claims_for
 from kfipm.analysis.audit.findings import CONFIRMED, NOT_JUDGED, VERDICTS, Finding
 from kfipm.analysis.audit.open_constants import needed_constant
 from kfipm.analysis.audit.published import assumed_kernel, constants_of
+from kfipm.analysis.enclosures.precise import precise_kernel
+from kfipm.analysis.proving.evidence_text import point_text
 from kfipm.analysis.setting import DEFAULT_N
-from kfipm.analysis.wording import point_text
 from kfipm.errors import InputError
 from kfipm.formulas.expressions import names_in
 from kfipm.kernels.claims import (

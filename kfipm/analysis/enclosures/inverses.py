@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from attrs import frozen
 from flint import arb, arb_series, ctx
 
-from kfipm.analysis.arithmetic.balls import (
+from kfipm.formulas.arithmetic.balls import (
     BASE_PRECISION,
     NAN,
     precision,

@@ -10,8 +10,11 @@ import numpy as np
 import sympy
 from flint import arb, arb_series, ctx
 
-from kfipm.analysis.arithmetic.antiderivative import Antiderivative
-from kfipm.analysis.arithmetic.balls import (
+from kfipm.analysis.enclosures.antiderivative import Antiderivative
+from kfipm.analysis.enclosures.inverses import RHO, VARRHO, invert
+from kfipm.analysis.enclosures.memo import per_kernel
+from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.balls import (
     BALLS,
     NAN,
     PRECISIONS,
@@ -21,10 +24,7 @@ from kfipm.analysis.arithmetic.balls import (
     variable,
     without_constant,
 )
-from kfipm.analysis.arithmetic.memo import per_kernel
-from kfipm.analysis.arithmetic.program import Program, Unsupported
-from kfipm.analysis.arithmetic.roots import RHO, VARRHO, invert
-from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.transcription import Program, Unsupported
 from kfipm.formulas.symbolic import t as symbol_t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel

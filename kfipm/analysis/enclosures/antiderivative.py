@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb
 
-from kfipm.analysis.arithmetic.balls import BASE_PRECISION, NAN, coefficients, precision, variable
+from kfipm.formulas.arithmetic.balls import BASE_PRECISION, NAN, coefficients, precision, variable
 
 _DEGREE = 20
 _TOLERANCE = 2.0**-70

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from kfipm.analysis.arithmetic.program import Unsupported
+from kfipm.formulas.arithmetic.transcription import Unsupported
 
 _LARGEST_DEGREE = 600
 _LARGEST_SIZE = 600_000  # Degree times bits per coefficient.

@@ -1,1 +1,0 @@
-"""Exact numbers and balls, and kernels evaluated on them."""

@@ -1,0 +1,1 @@
+"""Balls that enclose the values of a kernel and of its inverses."""

@@ -1,0 +1,1 @@
+"""Figures of kernels, their bounds, and claims about them."""

@@ -1,0 +1,109 @@
+"""The figure of an audit."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kfipm._support.plotting import house_style
+from kfipm.analysis.audit.bound_claims import claimed_exponents, derived_value
+from kfipm.analysis.audit.checking import Audit
+from kfipm.analysis.audit.claim_text import evaluate, read_chain
+from kfipm.analysis.audit.inequality_claims import VARIABLES
+from kfipm.analysis.audit.published import assumed_kernel, constants_of, is_in_range, printed_value
+from kfipm.analysis.bounds import inner_steps
+from kfipm.analysis.enclosures.precise import precise_kernel
+from kfipm.analysis.figures.kernels import along_n
+from kfipm.analysis.figures.style import LINE_STYLES, STYLE, plain_text
+from kfipm.analysis.proving.evidence_text import point_text
+from kfipm.analysis.setting import DEFAULT_N
+from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.transcription import Program
+from kfipm.formulas.clauses import split_clauses
+from kfipm.kernels.claims import UPPER_BOUNDS, Bound, Claim, Inequality, Order
+from kfipm.kernels.kernel import Kernel
+
+_MOST_PLOTS = 12
+
+
+@house_style(STYLE)
+def audit_figure(kernel: Kernel, claims: Sequence[Claim], report: Audit) -> Figure:
+    """Each refuted inequality in one variable, and each bound and order against n."""
+    panels: list[tuple[str, Callable[[Axes], None]]] = []
+    for claim, finding in zip(claims, report.findings, strict=True):
+        member = assumed_kernel(claim, kernel)
+        title = f"{plain_text(finding.label, 40)}: {finding.verdict}"
+        if isinstance(claim, Inequality) and len(finding.witness or ()) == 1:
+            panels.append((title, partial(_draw_sides, claim, member, finding.witness or {})))
+        elif isinstance(claim, Bound) and claim.quantity in UPPER_BOUNDS:
+            panels.append((title, partial(_draw_bound, claim, claims, member)))
+        elif isinstance(claim, Order):
+            panels.append((title, partial(_draw_order, claim, member)))
+    if not panels:
+        raise InputError("nothing to plot: there is no bound, order or refuted inequality")
+    panels = panels[:_MOST_PLOTS]
+    columns = min(3, len(panels))
+    rows = -(-len(panels) // columns)
+    figure = Figure(figsize=(4.3 * columns, 3.3 * rows + 0.3), layout="constrained")
+    for position, (title, draw) in enumerate(panels, 1):
+        axes = figure.add_subplot(rows, columns, position)
+        draw(axes)
+        axes.set_title(title, fontsize="medium")
+        if axes.lines:
+            axes.legend(fontsize="small")
+    figure.suptitle(plain_text(kernel.name))
+    return figure
+
+
+def _draw_sides(
+    claim: Inequality, kernel: Kernel, witness: Mapping[str, float], axes: Axes
+) -> None:
+    ((name, at),) = witness.items()
+    fixed = kernel.at(DEFAULT_N)
+    constants = constants_of(claim, fixed)
+    centre = min(max(at, 1e-300), 1e300) if at else 1.0
+    x = np.geomspace(centre / 10, centre * 2, 120)
+    sides: dict[Any, Program] = {}
+    for chain in filter(None, split_clauses(claim.statement)):
+        for larger, _, smaller in read_chain(chain, (*VARIABLES, *constants)):
+            sides |= {side: Program(side) for side in (larger, smaller)}
+    for index, (side, program) in enumerate(sides.items()):
+        if {symbol.name for symbol in side.free_symbols} <= {name, *constants}:
+            y = [float(evaluate(program, {**constants, name: v}, precise_kernel(fixed))) for v in x]
+            label = plain_text(str(side).replace("**", "^"), 36)
+            axes.plot(x, y, linestyle=LINE_STYLES[index % len(LINE_STYLES)], label=label)
+    axes.axvline(centre, color="grey", linewidth=0.8, label=f"witness {point_text(witness)}")
+    axes.set(xlabel=name)
+
+
+def _draw_bound(claim: Bound, claims: Sequence[Claim], kernel: Kernel, axes: Axes) -> None:
+    points = [
+        (at.n, derived_value(claim.quantity, member, at), printed_value(claim, claims, member, at))
+        for member, at in along_n(kernel, "large")
+        if is_in_range(claim, member, at)
+    ]
+    if points:
+        n, derived, claimed = np.array(points, dtype=float).T
+        constants = f", {point_text(claim.constants)}" if claim.constants else ""
+        axes.loglog(n, derived, marker=".", label="derived")
+        axes.loglog(n, claimed, linestyle="--", label=plain_text(f"as claimed{constants}"))
+    axes.set(xlabel="n, with θ = 1/2 and τ = n", ylabel=claim.quantity)
+
+
+def _draw_order(claim: Order, kernel: Kernel, axes: Axes) -> None:
+    points = [
+        (at.n, float(inner_steps(member, at.n, at.theta, at.tau)[1]) / at.theta)
+        for member, at in along_n(kernel, claim.update)
+    ]
+    if points:
+        n, derived = np.array(points, dtype=float).T
+        axes.loglog(n, derived, marker=".", label="derived")
+        with suppress(InputError):  # The exponents may be those of a fixed parameter.
+            power, log_power = claimed_exponents(claim, kernel)
+            shape = (n / n[0]) ** power * (np.log(n) / np.log(n[0])) ** log_power
+            axes.loglog(n, derived[0] * shape, "--", label="claimed order, from the same start")
+    axes.set(xlabel="n", ylabel="inner bound / θ")

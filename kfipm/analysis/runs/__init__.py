@@ -1,0 +1,1 @@
+"""Runs of the algorithm, beside the bounds of the theory."""

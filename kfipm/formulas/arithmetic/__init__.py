@@ -1,0 +1,1 @@
+"""A formula as a program, and the arithmetics that it runs in."""
