@@ -26,7 +26,7 @@ from kfipm.analysis.proving.relations import (
 )
 from kfipm.analysis.setting import DEFAULT_N, dimension
 from kfipm.formulas.arithmetic.balls import precision
-from kfipm.formulas.arithmetic.transcription import Unsupported
+from kfipm.formulas.arithmetic.program import Unsupported
 from kfipm.formulas.symbolic import t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel

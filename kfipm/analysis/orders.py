@@ -68,13 +68,13 @@ class FittedOrder:
         return rf"O({factors}\log(n/\varepsilon))"
 
     def _exponents(self) -> tuple[str, str]:
-        power_margin, log_margin = margins(self)
+        power_tolerance, log_tolerance = uncertainties(self)
         log_power = self.log_power or 0
         is_nearly_whole = abs(log_power - round(log_power)) < 0.25
-        log_margin = min(0.12 if is_nearly_whole else 0.05, log_margin)
+        log_tolerance = min(0.12 if is_nearly_whole else 0.05, log_tolerance)
         return (
-            exponent_text(self.power or 0, power_margin, 20, digits=4),
-            exponent_text(log_power, log_margin, 2, digits=2),
+            exponent_text(self.power or 0, power_tolerance, 20, digits=4),
+            exponent_text(log_power, log_tolerance, 2, digits=2),
         )
 
     def __str__(self) -> str:
@@ -90,16 +90,16 @@ class Complexity:
     small_update: FittedOrder
 
 
-def margins(order: FittedOrder) -> tuple[float, float]:
+def uncertainties(order: FittedOrder) -> tuple[float, float]:
     """How far the true power of n, and of log n, may lie from the fitted one."""
     return 1e-4 + 2 * (order.power_error or 0), min(0.25, 0.03 + 5 * (order.log_power_error or 0))
 
 
-def exponent_text(value: float, margin: float, largest_denominator: int, digits: int) -> str:
-    """The simplest fraction within `margin` of the value, or else a decimal."""
+def exponent_text(value: float, tolerance: float, largest_denominator: int, digits: int) -> str:
+    """The simplest fraction within `tolerance` of the value, or else a decimal."""
     for denominator in range(1, largest_denominator + 1):
         simple = Fraction(round(value * denominator), denominator)
-        if abs(simple - value) <= margin:
+        if abs(simple - value) <= tolerance:
             return str(simple)
     return f"{round(value, digits):g}"
 

@@ -1,4 +1,4 @@
-"""The value of a syntax tree in double precision."""
+"""The value of a syntax tree in double precision, or the place where it has none."""
 
 import math
 import operator
@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping
 import attrs
 
 from kfipm.errors import InputError
-from kfipm.formulas.syntax import RECIPROCALS, Node, number, substitute, walk
+from kfipm.formulas.functions import FUNCTIONS
+from kfipm.formulas.syntax import Node, number, substitute, walk
 
 MAX_TERMS = 100
 _MAX_UNROLLED_NODES = 20_000
@@ -19,9 +20,8 @@ _OPERATIONS: dict[str, Callable[..., float]] = {
     "neg": operator.neg,
     "mul": operator.mul,
     "div": operator.truediv,
-    "abs": abs,
-    "min": min,
-    "max": max,
+    "pow": math.pow,
+    **{name: function.in_doubles for name, function in FUNCTIONS.items()},
 }
 
 
@@ -45,11 +45,9 @@ def evaluate(tree: Node, values: Mapping[str, float]) -> float:
 
 def apply(node: Node, *operands: float) -> float:
     """The operation of one node on the values of its operands."""
-    if node.op in RECIPROCALS:
-        return checked(node, lambda u: 1 / getattr(math, RECIPROCALS[node.op])(u), *operands)
     if node.op == "pow" and operands[0] == 0 and operands[1] < 0:
         raise UndefinedError("division by zero", node.position)
-    result = checked(node, _OPERATIONS.get(node.op) or getattr(math, node.op), *operands)
+    result = checked(node, _OPERATIONS[node.op], *operands)
     if result == 0 and node.op in ("mul", "pow") and all(operands):
         raise UndefinedError("a value is too small for double precision", node.position)
     return result

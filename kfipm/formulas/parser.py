@@ -13,58 +13,22 @@ from fractions import Fraction
 from functools import cache
 
 from kfipm.errors import InputError, unknown
+from kfipm.formulas.functions import ALIASES, FUNCTIONS, SHORTHANDS
 from kfipm.formulas.size_limits import MAX_DEPTH, check_length, check_size
-from kfipm.formulas.syntax import (
-    BINDERS,
-    ROUGH_FUNCTIONS,
-    SMOOTH_FUNCTIONS,
-    Node,
-    free_variables,
-    number,
-    substitute,
-)
+from kfipm.formulas.syntax import BINDERS, Node, free_variables, number, substitute
 from kfipm.formulas.tokens import Token, error_at, tokenize
 
 _CONSTANTS = {"pi": "pi", "Pi": "pi", "PI": "pi", "e": "e", "E": "e"}
-_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
-_HYPERBOLIC = tuple(f"{name}h" for name in _CIRCULAR)
 _ALIASES = {
-    "ln": "log",
-    **{f"arc{name}": f"a{name}" for name in (*_CIRCULAR, *_HYPERBOLIC)},
-    **{f"{prefix}{name}": f"a{name}" for prefix in ("ar", "arg") for name in _HYPERBOLIC},
-    "tg": "tan",
-    "arctg": "atan",
-    "ctg": "cot",
-    "cotg": "cot",
-    "cotan": "cot",
-    "cosec": "csc",
-    "ceiling": "ceil",
+    **ALIASES,
     "int": "integral",
     "integrate": "integral",
     "dfrac": "frac",
     "tfrac": "frac",
 }
-# Functions that are shorthand for others.
-_SHORTHAND = {
-    "sqrt": "u^(1/2)",
-    "cbrt": "u^(1/3)",
-    "expm1": "exp(u) - 1",
-    "log1p": "log(1 + u)",
-    "log2": "log(u)/log(2)",
-    "log10": "log(u)/log(10)",
-    "acot": "atan(1/u)",
-    "asin": "atan(u/(1 - u^2)^(1/2))",
-    "acos": "2 atan(((1 - u)/(1 + u))^(1/2))",
-    "asec": "acos(1/u)",
-    "acsc": "asin(1/u)",
-    "atanh": "log((1 + u)/(1 - u))/2",
-    "acoth": "log((u + 1)/(u - 1))/2",
-    "acosh": "2 asinh(((u - 1)/2)^(1/2))",
-    "asech": "acosh(1/u)",
-    "acsch": "asinh(1/u)",
-}
-_FUNCTIONS = (*SMOOTH_FUNCTIONS, *ROUGH_FUNCTIONS, *_SHORTHAND, *BINDERS, "frac", "pow")
-RESERVED = frozenset((*_FUNCTIONS, *_ALIASES, *_CONSTANTS))
+_FUNCTIONS = (*FUNCTIONS, *SHORTHANDS, *BINDERS, "frac", "pow")
+_UNRESERVED = frozenset(name for name, function in FUNCTIONS.items() if not function.is_reserved)
+RESERVED = frozenset((*_FUNCTIONS, *_ALIASES, *_CONSTANTS)) - _UNRESERVED
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 # "ψ(t) =", "psi_{p,q}(x; q) :=" or "ψ =", and the beginnings of Python's and MATLAB's functions.
 HEADING = re.compile(
@@ -112,14 +76,14 @@ def _unknown_name(use: Node, names: Collection[str], text: str) -> str:
 
 @cache
 def _expansion(shorthand: str) -> Node:
-    return parse(_SHORTHAND[shorthand])
+    return parse(SHORTHANDS[shorthand])
 
 
 class _Parser:
     def __init__(self, text: str, names: Collection[str] | None, functions: Collection[str]):
         self.text, self.names, self.functions = text, names or (), functions
         words = () if names is None else (*names, *functions, *RESERVED)
-        self.tokens = tokenize(without_heading(text).rjust(len(text)), words)
+        self.tokens = tokenize(without_heading(text).rjust(len(text)), words, _UNRESERVED)
         self.index = self.depth = 0
         # For each printed integral that is being read, its variable once the "dx" has been met.
         self.open_integrals: list[str | None] = []
@@ -294,7 +258,7 @@ class _Parser:
             raise self.error(f"{token.text} takes {wanted}", token)
         if function in self.functions:
             return Node("call", tuple(arguments), function, token.start)
-        if function in _SHORTHAND:
+        if function in SHORTHANDS:
             return substitute(_expansion(function), "u", arguments[0])
         return _node(function, token, *arguments)
 

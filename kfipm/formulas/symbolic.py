@@ -6,11 +6,14 @@ from typing import Any
 import sympy
 
 from kfipm.errors import InputError
+from kfipm.formulas.functions import FUNCTIONS
 from kfipm.formulas.syntax import BINDERS, Node
 
 t = sympy.Symbol("t", positive=True)
 
 _MAX_POWER_BITS = 200_000
+_NAMES = {function.sympy_name: name for name, function in FUNCTIONS.items()}
+_NAMES |= {"Pi": "pi", "Exp1": "e"}
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -35,6 +38,7 @@ def _check_digits(base: Any, exponent: Any) -> None:
 
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(sympy, function.sympy_name) for name, function in FUNCTIONS.items()},
     "pi": lambda: sympy.pi,
     "e": lambda: sympy.E,
     "add": sympy.Add,
@@ -43,10 +47,6 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "div": lambda u, v: u / v,
     "pow": _power,
     "exp": _exp,
-    "abs": sympy.Abs,
-    "ceil": sympy.ceiling,
-    "min": sympy.Min,
-    "max": sympy.Max,
 }
 
 
@@ -72,4 +72,10 @@ def to_sympy(tree: Node, symbols: Mapping[str, Any] | None = None) -> Any:
     operands = [to_sympy(operand, known) for operand in tree.args]
     if tree.op == "call":
         return known.get(tree.value, sympy.Function(tree.value))(*operands)
-    return (_OPERATIONS.get(tree.op) or getattr(sympy, tree.op))(*operands)
+    return _OPERATIONS[tree.op](*operands)
+
+
+def name_of(expression: Any) -> str:
+    """What a formula calls the outermost function of an expression, or a constant."""
+    name = type(expression).__name__
+    return _NAMES.get(name, name)

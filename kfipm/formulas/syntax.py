@@ -6,16 +6,6 @@ from typing import Any
 
 import attrs
 
-RECIPROCALS = {
-    "cot": "tan",
-    "sec": "cos",
-    "csc": "sin",
-    "coth": "tanh",
-    "sech": "cosh",
-    "csch": "sinh",
-}
-SMOOTH_FUNCTIONS = ("exp", "log", "atan", "asinh", *RECIPROCALS.values(), *RECIPROCALS)
-ROUGH_FUNCTIONS = ("abs", "floor", "ceil", "min", "max")
 BINDERS = ("sum", "integral")
 
 
@@ -24,9 +14,9 @@ class Node:
     """One operation and its operands.
 
     `op` is "number" (`value` is a Fraction), "name" (`value` is the name), "pi", "e", "add" (any
-    number of operands), "neg", "mul", "div", "pow", one of the functions above, "call" (`value`
-    names a function that the caller allowed), or a binder, whose operands are the body and the two
-    limits and whose `value` names the bound variable.
+    number of operands), "neg", "mul", "div", "pow", a function of `functions.FUNCTIONS`, "call"
+    (`value` names a function that the caller allowed), or a binder, whose operands are the body and
+    the two limits and whose `value` names the bound variable.
     """
 
     op: str

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from kfipm._support.text.escaping import without_controls
-from kfipm.errors import InputError
+from kfipm.errors import InputError, InputWarning
 
 _SYMBOLS = {
     **dict.fromkeys("−–—‐‑", "-"),
@@ -73,8 +74,11 @@ def spelled(name: str) -> str:
     return stem + underscore + index.translate(_PLAIN).removeprefix("{").removesuffix("}")
 
 
-def tokenize(text: str, words: Collection[str]) -> list[Token]:
-    """The tokens of `text`. An unknown word made of known `words`, such as qt, is cut into them."""
+def tokenize(text: str, words: Collection[str], unreserved: Collection[str] = ()) -> list[Token]:
+    """The tokens of `text`. An unknown word made of known `words`, such as qt, is cut into them.
+
+    The `unreserved` functions count as known only where `words` alone will not do.
+    """
     text = in_plain_type(text)
     tokens: list[Token] = []
     position = 0
@@ -82,12 +86,14 @@ def tokenize(text: str, words: Collection[str]) -> list[Token]:
         match = _TOKEN.match(text, position)
         if match is None:
             raise error_at(text, position, f"unexpected character {text[position]!r}")
-        tokens += _tokens_of(match, words)
+        tokens += _tokens_of(match, words, unreserved)
         position = match.end()
     return [*tokens, Token("end", "", len(text), len(text))]
 
 
-def _tokens_of(match: re.Match[str], words: Collection[str]) -> Iterator[Token]:
+def _tokens_of(
+    match: re.Match[str], words: Collection[str], unreserved: Collection[str]
+) -> Iterator[Token]:
     kind = match.lastgroup or ""
     found, span = match.group(kind), match.span()
     if kind == "symbol":
@@ -96,7 +102,7 @@ def _tokens_of(match: re.Match[str], words: Collection[str]) -> Iterator[Token]:
         yield Token("number", found.replace("−", "-"), *span)
     elif kind in ("word", "upright", "operator"):
         word = _WORD_SYMBOLS.get(found) or spelled(found)
-        yield from (Token("word", part, *span) for part in _cut(word, words) or [word])
+        yield from (Token("word", part, *span) for part in _parts(word, words, unreserved))
     elif kind != "space":
         for token in tokenize(_written_out(kind, found), words)[:-1]:
             yield Token(token.kind, token.text, *span)
@@ -108,6 +114,15 @@ def _written_out(kind: str, found: str) -> str:
     if kind == "fraction":
         return f"({unicodedata.normalize('NFKC', found)})"
     return f"{'^' if kind == 'raised' else '_'}({found.translate(_PLAIN)})"
+
+
+def _parts(word: str, words: Collection[str], unreserved: Collection[str]) -> list[str]:
+    parts, with_functions = _cut(word, words), _cut(word, (*words, *unreserved))
+    if parts and with_functions and parts != with_functions:
+        function = next(part for part in with_functions if part in unreserved)
+        message = f"{word} is read as {'·'.join(parts)}: for the function {function}, rename one"
+        warnings.warn(f"{message} of those parameters", InputWarning, stacklevel=2)
+    return parts or with_functions or [word]
 
 
 def _cut(word: str, words: Collection[str]) -> list[str] | None:

@@ -1,66 +1,36 @@
-"""A kernel in mpmath numbers, at whatever precision is current when it is called."""
+"""A kernel in mpmath numbers, at whatever precision is current when it is called.
+
+It runs the programs of the compiled kernel, with as many more bits as their sums cancel.
+"""
 
 import bisect
 import itertools
-import operator
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 from mpmath import mp
 
-from kfipm.formulas.arithmetic.program import LOG_SLOPE
+from kfipm.formulas.arithmetic.mpmath_numbers import MPMATH
 from kfipm.formulas.syntax import exact
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI
-from kfipm.kernels.derive.summands import Summand
+from kfipm.kernels.derive.summands import LOG_SLOPE, Summand
 
 _GUARD_BITS = 32
 _MAX_GUARD_BITS = 2000
 _MAX_HALVINGS = 10
-_MAX_ARGUMENT_BITS = 2**14  # e^u is taken as 0 or ∞ once u itself has more bits than this.
-
-
-def _bounded(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda u: function(u * mp.inf if mp.mag(u) > _MAX_ARGUMENT_BITS else u)
-
-
-def _sin_turned(angle: Any, quarters: Any) -> Any:
-    value = mp.cos(angle) if int(quarters) & 1 else mp.sin(angle)
-    return -value if int(quarters) & 2 else value
-
-
-def _powm1(base: Any, p: Any) -> Any:
-    is_small = abs(p) < 0.25 or abs(base - 1) < 1e-3
-    return _expm1(p * mp.log(base)) if is_small else base**p - 1
-
-
-def _expm1(u: Any) -> Any:
-    return mp.expm1(u) if mp.mag(u) < -10 else mp.exp(u) - 1
-
-
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(mp, name) for name in ("log", "atan", "asinh", "floor", "ceil")},
-    **{name: _bounded(getattr(mp, name)) for name in ("exp", "sinh", "cosh", "tanh")},
-    **{"add": operator.add, "mul": operator.mul, "div": operator.truediv, "power": operator.pow},
-    **{"pi": lambda: +mp.pi, "abs": abs, "min": min, "max": max, "expm1": _bounded(_expm1)},
-    "number": lambda numerator, denominator: mp.mpf(numerator) / denominator,
-    "series_radius": lambda: mp.zero,
-    "powm1": _powm1,
-    "log_near_one": lambda u, excess: mp.log1p(excess) if mp.mag(excess) < -10 else mp.log(u),
-    "if_smaller": lambda x, y, first, second: first if abs(x) < abs(y) else second,
-    "sin_turned": _sin_turned,
-    "tan_turned": lambda angle, k: -1 / mp.tan(angle) if int(k) & 1 else mp.tan(angle),
-}
 
 
 class Multiprecision:
     """ψ and its derivatives for t > 0. Parameters are the exact rationals of `Kernel.symbolic`."""
 
     def __init__(self, summands: Sequence[Summand], curvature: float | None) -> None:
-        self._summands = summands
+        self._programs = [
+            part.program.with_parameters([exact(value) for value in row])
+            for part in summands
+            for row in part.arguments
+        ]
         self._curvature = curvature
         self._is_integral = any(part.program.outputs[PSI] is None for part in summands)
-        self._constants: dict[int, list[tuple[Any, list[Any]]]] = {}
         self._scales: dict[int, Any] = {}
         self._known_psi: dict[int, list[tuple[Any, Any]]] = {}
 
@@ -82,7 +52,8 @@ class Multiprecision:
             return +value
         if mp.prec not in self._scales:
             with mp.extraprec(_GUARD_BITS):
-                scale = _number(exact(self._curvature)) / self._value(D2PSI, mp.one)
+                numerator, denominator = exact(self._curvature).as_integer_ratio()
+                scale = mp.mpf(numerator) / denominator / self._value(D2PSI, mp.one)
             self._scales[mp.prec] = scale
         return self._scales[mp.prec] * value
 
@@ -109,25 +80,10 @@ class Multiprecision:
                 lost = max(lost, mp.mag(u) - mp.mag(total) if total else mp.prec)
             return total
 
-        operations: dict[str, Callable[..., Any]] = {**_OPERATIONS, "add": add, "t": lambda: t}
         total = mp.zero
-        for program, constants in self._programs():
-            values = constants.copy()
-            for index in program.plans[order]:
-                if values[index] is None:
-                    op, *operands = program.steps[index]
-                    values[index] = operations[op](*[values[i] for i in operands])
-            total = add(total, values[program.outputs[order]])
+        for program in self._programs:
+            total = add(total, program.run(MPMATH, {"t": t}, {"add": add}, output=order))
         return total, lost
-
-    def _programs(self) -> list[tuple[Any, list[Any]]]:
-        if mp.prec not in self._constants:
-            self._constants[mp.prec] = [
-                (part.program, part.program.constant_values(_OPERATIONS, _numbers(row)))
-                for part in self._summands
-                for row in part.arguments
-            ]
-        return self._constants[mp.prec]
 
     def _integrated(self, t: Any) -> Any:
         """ψ(t), from the nearest point where it is known. A root finder's later calls are cheap."""
@@ -199,11 +155,3 @@ def _panel(function: Callable[[Any], Any], near: Any, far: Any, total: Any, halv
         return mean * size * width
     first = _panel(function, near, middle, total, halvings - 1)
     return first + _panel(function, middle, far, total + abs(first), halvings - 1)
-
-
-def _number(value: Fraction) -> Any:
-    return mp.mpf(value.numerator) / value.denominator
-
-
-def _numbers(values: Sequence[float]) -> list[Any]:
-    return [_number(exact(value)) for value in values]

@@ -21,12 +21,12 @@ from kfipm.analysis.bounds import inner_steps
 from kfipm.analysis.eligibility import check_eligibility
 from kfipm.analysis.enclosures.memo import per_kernel
 from kfipm.analysis.enclosures.precise import precise_kernel
-from kfipm.analysis.orders import exponent_text, fitted_order, margins, order_text
+from kfipm.analysis.orders import exponent_text, fitted_order, order_text, uncertainties
 from kfipm.analysis.proving.evidence_text import number_text, point_text
 from kfipm.analysis.proving.relations import REFUTED, SAMPLED, Relation
 from kfipm.analysis.setting import DEFAULT_N, Setting, usual_setting
 from kfipm.errors import InputError
-from kfipm.formulas.arithmetic.transcription import Program
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.expressions import value_of
 from kfipm.kernels.claims import Bound, Claim, Order
 from kfipm.kernels.kernel import Kernel
@@ -51,7 +51,7 @@ def check_lower_bound(claim: Bound, kernel: Kernel, constants: Constants) -> Fin
         return finding
     if not check_eligibility(kernel).eligible:
         return Finding(verdict=NOT_SUPPORTED, detail="the kernel is not eligible")
-    derived = Program(read_expression(_DERIVED["decrease"], (name,)))
+    derived = transcribe(read_expression(_DERIVED["decrease"], (name,)))
     near, far = (float(evaluate(derived, {name: x}, precise)) for x in (1e30, 1e60))
     if finding.verdict == REFUTED and math.isclose(near, far, rel_tol=1e-6):
         detail = f"{finding.detail}; as Ψ grows the guaranteed decrease tends to {number_text(far)}"
@@ -186,10 +186,10 @@ def check_order(claim: Order, kernel: Kernel, power: float, log_power: float) ->
     derived = fitted_order(kernel, claim.update)
     if derived.power is None or derived.log_power is None:
         return Finding(verdict=NOT_SUPPORTED, detail=f"no order is derived: {derived.reason}")
-    power_margin, log_margin = margins(derived)
-    excess = (derived.power - power) / power_margin
+    power_tolerance, log_tolerance = uncertainties(derived)
+    excess = (derived.power - power) / power_tolerance
     if abs(excess) <= 1:
-        excess = (derived.log_power - log_power) / log_margin
+        excess = (derived.log_power - log_power) / log_tolerance
     detail = f"the derived order is {derived.formula}"
     if excess > 1:
         return Finding(verdict=NOT_SUPPORTED, detail=detail)

@@ -147,7 +147,7 @@ def _check(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> Finding:
 
 
 def _other_constants(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> str:
-    """Whether a mere change of the open constants would mend the claim."""
+    """Whether a mere change of the open constants would save the claim."""
     tried = []
     for factor in _FACTORS:
         values = {name: float(f"{factor * x:.6g}") for name, x in claim.constants.items()}

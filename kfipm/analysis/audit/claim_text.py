@@ -12,8 +12,9 @@ from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.analysis.proving.relations import Interval, Relation
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.balls import BALLS, NAN, ball, sharpen
-from kfipm.formulas.arithmetic.rational_functions import RATIOS
-from kfipm.formulas.arithmetic.transcription import Program, Unsupported
+from kfipm.formulas.arithmetic.program import Program, Unsupported
+from kfipm.formulas.arithmetic.rational_functions import RATIOS, constant_ratio
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.clauses import split_clauses
 from kfipm.formulas.parser import parse
 from kfipm.formulas.symbolic import to_sympy
@@ -35,7 +36,8 @@ def read_expression(text: float | str, names: Collection[str]) -> sympy.Expr:
     tree = parse(_spelled_out(str(text), names), names, functions=(*DERIVATIVES, *INVERSES))
     expression = to_sympy(tree, {name: sympy.Symbol(name) for name in names})
     try:
-        Program(expression).run(BALLS, dict.fromkeys(names, arb(1)), lambda name, x: x)
+        program = transcribe(expression)
+        program.run(BALLS, dict.fromkeys(names, arb(1)), dict.fromkeys(program.calls, lambda x: x))
     except Unsupported as error:
         raise InputError(f"{str(text).strip()!r} cannot be used in a claim ({error})") from None
     return expression
@@ -114,11 +116,11 @@ def _as_chain(match: re.Match[str]) -> str:
 def _limit_value(
     limit: sympy.Expr, constants: Constants, kernel: PreciseKernel
 ) -> tuple[Fraction, bool]:
-    value = float(evaluate(Program(limit), constants, kernel))
+    value = float(evaluate(transcribe(limit), constants, kernel))
     if not abs(value) < 1e300:
         raise InputError(f"the limit {limit} is not a finite number")
     try:
-        exact = Program(limit).run(RATIOS, {k: RATIOS.number(v) for k, v in constants.items()})
+        exact = transcribe(limit).run(RATIOS, {k: constant_ratio(v) for k, v in constants.items()})
     except Unsupported:
         return Fraction(value), False
     return exact.constant(), True
@@ -139,7 +141,7 @@ def evaluate(
     """NaN where no precision gives the value to nine digits, or shows it to be all but 0."""
 
     def run() -> arb:
-        return program.run(BALLS, {name: ball(x) for name, x in values.items()}, kernel.call)
+        return program.run(BALLS, {name: ball(x) for name, x in values.items()}, kernel.functions)
 
     value = sharpen(run, kernel.precisions, digits=60)
     return value if value.rel_accuracy_bits() >= 32 or value.rad() < 1e-300 else NAN

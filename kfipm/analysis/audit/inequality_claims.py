@@ -33,7 +33,7 @@ from kfipm.analysis.proving.relations import (
 from kfipm.analysis.proving.sampling import outward_samples
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.balls import BALLS, ball, precision
-from kfipm.formulas.arithmetic.transcription import Program
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.kernels.claims import Inequality, SequenceBound, VectorInequality
 
 VARIABLES = ("t", "z", "s", "sigma", "beta")
@@ -133,7 +133,7 @@ class _Vector:
 def check_vector_inequality(
     claim: VectorInequality, kernel: PreciseKernel, constants: Constants
 ) -> Finding:
-    step = Program(read_expression(claim.step, ("sigma", *constants))) if claim.step else None
+    step = transcribe(read_expression(claim.step, ("sigma", *constants))) if claim.step else None
     variables = (*_OF_A_VECTOR, *(("alpha", "f") if step else ()))
     premises = read_relations(claim.where, variables, constants)
     relations = _links(claim.statement, variables, constants)
@@ -143,7 +143,7 @@ def check_vector_inequality(
             point = _measure(kernel, vector)
             if step:
                 known = {name: ball(value) for name, value in constants.items()}
-                point["alpha"] = step.run(BALLS, {**known, **point}, kernel.call)
+                point["alpha"] = step.run(BALLS, {**known, **point}, kernel.functions)
                 point["f"] = _after_step(kernel, vector, point["alpha"]) - point["Psi"]
             if not all(premise.holds_by(premise.enclose(kernel, point)) for premise in premises):
                 continue
@@ -213,7 +213,7 @@ def check_sequence_bound(
     claim: SequenceBound, kernel: PreciseKernel, constants: Constants
 ) -> Finding:
     """Follows the sequence that falls by exactly the least amount."""
-    formula = Program(read_expression(claim.formula, ("t0", "beta", "gamma", *constants)))
+    formula = transcribe(read_expression(claim.formula, ("t0", "beta", "gamma", *constants)))
     grid = itertools.product((1, 3, 10, 100, 1000), (2, 1, 0.3, 0.05), (1, 0.75, 0.5, 0.25, 0.1))
     samples = 0
     for t0, beta, gamma in grid:

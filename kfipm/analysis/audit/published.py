@@ -18,7 +18,8 @@ from kfipm.analysis.audit.claim_text import evaluate, read_chain, read_expressio
 from kfipm.analysis.bounds import elementwise
 from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, Setting, checked_setting
-from kfipm.formulas.arithmetic.transcription import Program
+from kfipm.formulas.arithmetic.program import Program
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.clauses import split_clauses
 from kfipm.formulas.syntax import exact
 from kfipm.formulas.tokens import spelled
@@ -149,7 +150,7 @@ def _premises(where: str, names: tuple[str, ...]) -> list[tuple[sympy.Expr, str,
 
 
 def _value(expression: sympy.Expr, values: Mapping[str, Any], kernel: Kernel) -> float:
-    return float(evaluate(Program(expression), values, precise_kernel(kernel)))
+    return float(evaluate(transcribe(expression), values, precise_kernel(kernel)))
 
 
 def printed_value(claim: Bound, claims: Sequence[Claim], kernel: Kernel, at: Setting) -> float:
@@ -168,4 +169,4 @@ def printed_value(claim: Bound, claims: Sequence[Claim], kernel: Kernel, at: Set
 
 @lru_cache(maxsize=256)
 def _program(formula: float | str, names: tuple[str, ...]) -> Program:
-    return Program(read_expression(formula, names))
+    return transcribe(read_expression(formula, names))

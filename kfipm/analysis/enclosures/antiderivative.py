@@ -41,7 +41,7 @@ class _Knots:
         self._rigorous = rigorous
         self._slope, self._direction, self._attempts = slope, direction, attempts
         self._knots, self._sums = [arb(1)], [arb(0)]
-        self._log_step = arb(0.125)
+        self._log_width = arb(0.125)
 
     def integral_to(self, t: arb) -> arb:
         while t > self._knots[-1] if self._direction > 0 else t < self._knots[-1]:
@@ -57,14 +57,14 @@ class _Knots:
     def _extend(self) -> None:
         self._attempts -= 1
         with precision(2 * BASE_PRECISION):
-            knot = (self._knots[-1] * (self._direction * self._log_step).exp()).mid()
+            knot = (self._knots[-1] * (self._direction * self._log_width).exp()).mid()
             piece = self._piece(self._knots[-1], knot)
             total = self._sums[-1] + piece
             accurate = piece.is_finite() and piece.rad() <= _TOLERANCE * total.abs_lower()
             if accurate:
                 self._knots.append(knot)
                 self._sums.append(total)
-            self._log_step = (self._log_step * (1.125 if accurate else 0.5)).mid()
+            self._log_width = (self._log_width * (1.125 if accurate else 0.5)).mid()
 
     def _piece(self, start: arb, end: arb) -> arb:
         if start == end:

@@ -24,7 +24,8 @@ from kfipm.formulas.arithmetic.balls import (
     variable,
     without_constant,
 )
-from kfipm.formulas.arithmetic.transcription import Program, Unsupported
+from kfipm.formulas.arithmetic.program import Operations, Unsupported
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.symbolic import t as symbol_t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
@@ -53,11 +54,11 @@ class PreciseKernel(ABC):
     def rho(self, z: Any) -> Any:
         return invert(self, RHO, z)
 
-    def call(self, name: str, x: Any) -> Any:
+    @property
+    def functions(self) -> Operations:
         """What a formula means by psi(x), rho(x) and the like."""
-        if name in DERIVATIVES:
-            return self.derivative(DERIVATIVES.index(name), x)
-        return self.varrho(x) if name == "varrho" else self.rho(x)
+        derivatives = {name: partial(self.derivative, k) for k, name in enumerate(DERIVATIVES)}
+        return {**derivatives, "varrho": self.varrho, "rho": self.rho}
 
 
 class FormulaKernel(PreciseKernel):
@@ -73,11 +74,11 @@ class FormulaKernel(PreciseKernel):
         super().__init__(kernel)
         slope = sympy.diff(formula, symbol_t)
         tilt = 0 if as_typed else _residue_at_1(slope)
-        self.slope = Program(slope - tilt)
+        self.slope = transcribe(slope - tilt)
         self.psi = None
         if not formula.has(sympy.Integral):
             offset = 0 if as_typed else _residue_at_1(formula)
-            self.psi = Program(formula - offset - tilt * (symbol_t - 1))
+            self.psi = transcribe(formula - offset - tilt * (symbol_t - 1))
         self._integral = Antiderivative(partial(self.derivative, 1), rigorous=False)
         self._last_series: tuple[Any, arb_series] | None = None
 
@@ -117,7 +118,7 @@ class FormulaKernel(PreciseKernel):
 
 def _residue_at_1(formula: sympy.Expr) -> sympy.Expr:
     with precision(PRECISIONS[1]):
-        value = Program(formula).run(BALLS, {"t": arb(1)})
+        value = transcribe(formula).run(BALLS, {"t": arb(1)})
     return formula.xreplace({symbol_t: sympy.S.One}) if value != 0 else sympy.S.Zero
 
 

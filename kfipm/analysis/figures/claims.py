@@ -22,7 +22,8 @@ from kfipm.analysis.figures.style import LINE_STYLES, STYLE, plain_text
 from kfipm.analysis.proving.evidence_text import point_text
 from kfipm.analysis.setting import DEFAULT_N
 from kfipm.errors import InputError
-from kfipm.formulas.arithmetic.transcription import Program
+from kfipm.formulas.arithmetic.program import Program
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.clauses import split_clauses
 from kfipm.kernels.claims import UPPER_BOUNDS, Bound, Claim, Inequality, Order
 from kfipm.kernels.kernel import Kernel
@@ -70,7 +71,7 @@ def _draw_sides(
     sides: dict[Any, Program] = {}
     for chain in filter(None, split_clauses(claim.statement)):
         for larger, _, smaller in read_chain(chain, (*VARIABLES, *constants)):
-            sides |= {side: Program(side) for side in (larger, smaller)}
+            sides |= {side: transcribe(side) for side in (larger, smaller)}
     for index, (side, program) in enumerate(sides.items()):
         if {symbol.name for symbol in side.free_symbols} <= {name, *constants}:
             y = [float(evaluate(program, {**constants, name: v}, precise_kernel(fixed))) for v in x]

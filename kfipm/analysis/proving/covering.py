@@ -51,12 +51,12 @@ def _march(
     kernel: FormulaKernel, relation: Relation, end: float, attempts: int, found: Cover
 ) -> None:
     (interval,) = relation.domain
-    here, step, leap, level = interval.anchor, 0.125, 1e-9, 0
+    here, width, leap, level = interval.anchor, 0.125, 1e-9, 0
     direction, nearer = (1, min) if end > here else (-1, max)
     for _ in range(attempts):
         if here == end:
             return
-        there = nearer(here * math.exp(direction * step), end)
+        there = nearer(here * math.exp(direction * width), end)
         low, high = sorted((here, there))
         middle = (low + high) / 2
         with precision(PRECISIONS[level]):
@@ -66,14 +66,14 @@ def _march(
             return
         if positive:
             found.add(low, high)
-            here, step, leap = there, min(1.3 * step, 1.0), 1e-9
+            here, width, leap = there, min(1.3 * width, 1.0), 1e-9
         elif at_middle.rel_accuracy_bits() < 24 and level < 2:
             level += 1
-        elif step > _NARROWEST:
-            step /= 2 if step > 1e-4 else 4
+        elif width > _NARROWEST:
+            width /= 2 if width > 1e-4 else 4
         else:
             # The margin is zero here, or too near it to tell. Leave a gap.
-            here, step, leap = nearer(here * math.exp(direction * leap), end), leap, 10 * leap
+            here, width, leap = nearer(here * math.exp(direction * leap), end), leap, 10 * leap
             leap = min(leap, 1.0)
 
 

@@ -22,7 +22,7 @@ from kfipm.analysis.proving.relations import (
     Relation,
 )
 from kfipm.analysis.proving.sampling import grid_samples, outward_samples, suspects
-from kfipm.formulas.arithmetic.transcription import Unsupported
+from kfipm.formulas.arithmetic.program import Unsupported
 from kfipm.kernels.definition import INVERSES
 
 # A side is given up after so many samples in a row that no precision decides.

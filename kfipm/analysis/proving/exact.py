@@ -8,16 +8,18 @@ from flint import fmpq_poly
 
 from kfipm.analysis.enclosures.precise import FormulaKernel
 from kfipm.analysis.proving.relations import Interval, Relation
+from kfipm.formulas.arithmetic.program import Program, Unsupported
 from kfipm.formulas.arithmetic.rational_functions import (
     RATIOS,
     NeedsRoot,
     Ratio,
     U,
+    constant_ratio,
     find_sign_change,
     inside,
-    rational,
+    to_fmpq,
 )
-from kfipm.formulas.arithmetic.transcription import Program, Unsupported
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.kernels.definition import DERIVATIVES
 
 _LARGEST_ROOT = 200
@@ -61,14 +63,14 @@ def _as_ratio(kernel: FormulaKernel, relation: Relation, program: Program) -> tu
 
 
 def _run(kernel: FormulaKernel, relation: Relation, program: Program, x: Ratio) -> Ratio:
-    variables = {name: RATIOS.number(value) for name, value in relation.constants.items()}
+    variables = {name: constant_ratio(value) for name, value in relation.constants.items()}
     variables[relation.domain[0].variable] = x
-    return program.run(RATIOS, variables, partial(_call, kernel))
+    return program.run(
+        RATIOS, variables, {name: partial(_call, kernel, name) for name in DERIVATIVES}
+    )
 
 
 def _call(kernel: FormulaKernel, name: str, x: Ratio) -> Ratio:
-    if name not in DERIVATIVES:
-        raise Unsupported(name)
     order = DERIVATIVES.index(name)
     if x.constant() == 1 and order < 2:
         return Ratio(0)
@@ -98,20 +100,20 @@ def _in_u(interval: Interval, root: int) -> Interval:
 def _first_failure(margin: Ratio, sign: str, interval: Interval) -> Fraction | None:
     low, high = interval.low, interval.high
     ends = [end for end in (low, high) if end is not None and end in interval]
-    if any(margin.bottom(rational(end)) == 0 for end in ends) or any(
+    if any(margin.bottom(to_fmpq(end)) == 0 for end in ends) or any(
         find_sign_change(factor, low, high) for factor, _ in margin.bottom.factor_squarefree()[1]
     ):
         raise Unsupported("a pole")
 
     def fails(point: Fraction) -> bool:
-        value = margin.top(rational(point)) * margin.bottom(rational(point))
+        value = margin.top(to_fmpq(point)) * margin.bottom(to_fmpq(point))
         return bool({"=": value != 0, ">": value <= 0, ">=": value < 0}[sign])
 
     # More points than the margin has roots, so that they show its sign if it has just one.
     points = [inside(low, high)]
     width = (points[0] - low) / (margin.top.degree() + 3)
     points += [points[0] - k * width for k in range(1, margin.top.degree() + 2)]
-    points = [next((x for x in points if margin.top(rational(x)) != 0), points[0]), *ends]
+    points = [next((x for x in points if margin.top(to_fmpq(x)) != 0), points[0]), *ends]
     factors = [] if margin.top.is_zero() else margin.top.factor_squarefree()[1]
     crossing, touching = fmpq_poly([1]), fmpq_poly([1])
     for factor, multiplicity in factors:
@@ -132,8 +134,8 @@ def _first_failure(margin: Ratio, sign: str, interval: Interval) -> Fraction | N
 def _beside(bracket: tuple[Fraction, Fraction], interval: Interval) -> list[Fraction]:
     """The bracket's ends; if they are the root itself, points on either side of it first."""
     first, last = bracket
-    steps = [side * Fraction(1, 2**k) for k in range(1, 200, 4) for side in (1, -1)]
-    nearby = [first * (1 + step) for step in steps] if first == last else []
+    offsets = [side * Fraction(1, 2**k) for k in range(1, 200, 4) for side in (1, -1)]
+    nearby = [first * (1 + offset) for offset in offsets] if first == last else []
     return [x for x in [*nearby, first, last] if x in interval]
 
 
@@ -141,7 +143,7 @@ def _root_in(polynomial: fmpq_poly, first: Fraction, last: Fraction) -> Fraction
     low, high = sorted((first, last))
     while high - low > high / 2**60:
         middle = inside(low, high)
-        same_sign = polynomial(rational(middle)) * polynomial(rational(low)) > 0
+        same_sign = polynomial(to_fmpq(middle)) * polynomial(to_fmpq(low)) > 0
         low, high = (middle, high) if same_sign else (low, middle)
     return high
 
@@ -157,7 +159,7 @@ def _prove_by_slope(kernel: FormulaKernel, relation: Relation) -> None:
     if _run(kernel, relation, relation.program, Ratio(1)).constant() != 0:
         raise Unsupported("not 0 at 1")
     x = next(s for s in relation.expression.free_symbols if s.name == interval.variable)
-    slope, _ = _as_ratio(kernel, relation, Program(_differentiate(relation.expression, x)))
+    slope, _ = _as_ratio(kernel, relation, transcribe(_differentiate(relation.expression, x)))
     low, high = interval.ends
     from_1 = Interval(x.name, Fraction(0 if low < 1 else 1), Fraction(1) if high <= 1 else None)
     if relation.sign == ">" and slope.top.is_zero():

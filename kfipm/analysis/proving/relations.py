@@ -12,7 +12,8 @@ from flint import arb
 
 from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.formulas.arithmetic.balls import BALLS, NAN, ball, sharpen
-from kfipm.formulas.arithmetic.transcription import Program
+from kfipm.formulas.arithmetic.program import Program
+from kfipm.formulas.arithmetic.transcription import transcribe
 
 PROVED, SAMPLED, REFUTED = "proved", "sampled", "refuted"
 EXACT, BALL, HIGH, DOUBLE = (
@@ -62,13 +63,13 @@ class Relation:
 
     @cached_property
     def program(self) -> Program:
-        return Program(self.expression)
+        return transcribe(self.expression)
 
     def enclose(self, kernel: PreciseKernel, point: Mapping[str, Any]) -> Any:
         """The margin on balls or series, at the current precision."""
         constants = {name: ball(value) for name, value in self.constants.items()}
         try:
-            return self.program.run(BALLS, {**constants, **point}, kernel.call)
+            return self.program.run(BALLS, {**constants, **point}, kernel.functions)
         except (ValueError, ZeroDivisionError):  # FLINT's words for a series with a pole.
             return NAN
 

@@ -2,15 +2,13 @@
 
 import itertools
 from collections.abc import Iterator
-from fractions import Fraction
-from functools import reduce
-from typing import Any
 
 import numpy as np
 
 from kfipm.analysis.proving.relations import Interval, Range, Relation
 from kfipm.errors import InputError
-from kfipm.formulas.arithmetic.transcription import Unsupported
+from kfipm.formulas.arithmetic.arrays import ARRAYS
+from kfipm.formulas.arithmetic.program import Unsupported
 from kfipm.kernels.kernel import Kernel
 
 # Decades from 1: close to it, then ever further apart, up to the end of the doubles.
@@ -64,9 +62,9 @@ def suspects(kernel: Kernel, relation: Relation, proved: list[Range]) -> list[fl
     try:
         with np.errstate(all="ignore"):
             margin = relation.program.run(
-                _Arrays(),
+                ARRAYS,
                 {**variables, interval.variable: x},
-                lambda name, argument: getattr(kernel, name)(argument),
+                {name: getattr(kernel, name) for name in relation.program.calls},
             )
     except (Unsupported, InputError):  # The second: ψ is called on a negative number.
         return []
@@ -77,30 +75,3 @@ def suspects(kernel: Kernel, relation: Relation, proved: list[Range]) -> list[fl
     nearest = sorted(worst, key=lambda index: abs(np.log(x[index])))[:_SUSPECTS]
     deepest = sorted(worst, key=lambda index: margin[index])[:_SUSPECTS]
     return [float(x[index]) for index in dict.fromkeys(nearest + deepest)]
-
-
-class _Arrays:
-    _CONSTANTS = (("Pi", np.pi), ("Exp1", np.e))
-    _RECIPROCALS = (("cot", np.tan), ("coth", np.tanh), ("sec", np.cos), ("csc", np.sin))
-
-    def state(self) -> str:
-        return "arrays"
-
-    def number(self, value: Fraction) -> Any:
-        if abs(value) > 1e308:
-            raise Unsupported("beyond the doubles")
-        return np.float64(value)
-
-    def power(self, base: Any, exponent: Any) -> Any:
-        return np.power(base, exponent)
-
-    def function(self, name: str, *arguments: Any) -> Any:
-        if not arguments and name in dict(self._CONSTANTS):
-            return dict(self._CONSTANTS)[name]
-        if name in ("Max", "Min"):
-            return reduce(np.maximum if name == "Max" else np.minimum, arguments)
-        if name in dict(self._RECIPROCALS):
-            return 1 / dict(self._RECIPROCALS)[name](*arguments)
-        if not isinstance(function := getattr(np, name.lower(), None), np.ufunc):
-            raise Unsupported(name)
-        return function(*arguments)

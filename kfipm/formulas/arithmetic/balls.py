@@ -3,15 +3,18 @@
 A comparison of balls is true only if it is certain, so `not x > 0` differs from `x <= 0`.
 """
 
+import operator
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import arb, arb_series, ctx
 
-from kfipm.formulas.arithmetic.transcription import Unsupported
+from kfipm.formulas.arithmetic.program import Arithmetic, Operations, with_reciprocals
+from kfipm.formulas.functions import BASIC
 
 NAN = arb("nan")
 BASE_PRECISION = 128
@@ -81,60 +84,35 @@ def _cosh(x: Any) -> Any:
     return (x.exp() + (-x).exp()) / 2
 
 
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "Pi": arb.pi,
-    "Exp1": arb.const_e,
-    **{
-        name: lambda x, name=name: getattr(x, name)()
-        for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "erf", "erfc")
-    },
+def _extreme(largest: bool, first: Any, other: Any) -> Any:
+    if isinstance(first, arb) and isinstance(other, arb):
+        return first.max(other) if largest else first.min(other)
+    return _by_sign(first - other if largest else other - first, first, other)
+
+
+# What FLINT's series lack, or do less well.
+_OWN_FORMS: Operations = {
     "cot": lambda x: (x / arb.pi()).cot_pi(),
-    "sec": lambda x: x.cos() ** -1,
-    "csc": lambda x: x.sin() ** -1,
-    "acot": lambda x: (x**-1).atan(),
     "sinh": _sinh,
     "cosh": _cosh,
     # In these forms the derivatives keep their relative accuracy at large x.
     "tanh": lambda x: 1 - 2 * ((2 * x).exp() + 1) ** -1,
     "coth": lambda x: 1 + 2 * ((2 * x).exp() - 1) ** -1,
-    "sech": lambda x: _cosh(x) ** -1,
-    "csch": lambda x: _sinh(x) ** -1,
     "asinh": lambda x: (x + (x * x + 1).sqrt()).log(),
-    "acosh": lambda x: (x + (x * x - 1).sqrt()).log(),
-    "atanh": lambda x: ((1 + x).log() - (1 - x).log()) / 2,
-    "acoth": lambda x: ((x + 1) * (x - 1) ** -1).log() / 2,
-    "Abs": lambda x: abs(x) if isinstance(x, arb) else _by_sign(x, x, -x),
-    "sign": lambda x: _by_sign(x, arb(1), arb(-1)),
 }
 
-
-def _extreme(largest: bool, first: Any, *others: Any) -> Any:
-    for other in others:
-        if isinstance(first, arb) and isinstance(other, arb):
-            first = first.max(other) if largest else first.min(other)
-        else:
-            first = _by_sign(first - other if largest else other - first, first, other)
-    return first
-
-
-class _Balls:
-    number = staticmethod(ball)
-
-    @staticmethod
-    def state() -> int:
-        return int(ctx.prec)
-
-    @staticmethod
-    def power(base: Any, exponent: Any) -> Any:
-        return base**exponent
-
-    @staticmethod
-    def function(name: str, *arguments: Any) -> Any:
-        if name in ("Max", "Min"):
-            return _extreme(name == "Max", *arguments)
-        if name not in _FUNCTIONS:
-            raise Unsupported(name)
-        return _FUNCTIONS[name](*arguments)
-
-
-BALLS = _Balls()
+BALLS = Arithmetic(
+    {
+        **with_reciprocals({**{name: operator.methodcaller(name) for name in BASIC}, **_OWN_FORMS}),
+        "number": lambda numerator, denominator: arb(numerator) / denominator,
+        "pi": arb.pi,
+        "e": arb.const_e,
+        "add": operator.add,
+        "mul": operator.mul,
+        "power": operator.pow,
+        "abs": lambda x: abs(x) if isinstance(x, arb) else _by_sign(x, x, -x),
+        "min": partial(_extreme, False),
+        "max": partial(_extreme, True),
+    },
+    precision=lambda: ctx.prec,
+)

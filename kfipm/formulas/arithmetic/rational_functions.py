@@ -3,13 +3,15 @@
 Sizes are capped, so that a formula such as (1 + t)^1000 goes to ball arithmetic at once.
 """
 
+import operator
 from collections import deque
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from kfipm.formulas.arithmetic.transcription import Unsupported
+from kfipm.formulas.arithmetic.program import Arithmetic, Unsupported
 
 _LARGEST_DEGREE = 600
 _LARGEST_SIZE = 600_000  # Degree times bits per coefficient.
@@ -25,11 +27,11 @@ class NeedsRoot(Unsupported):
         self.index = index
 
 
-def rational(value: Fraction | int) -> fmpq:
+def to_fmpq(value: Fraction | int) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
-def fraction(value: fmpq) -> Fraction:
+def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
@@ -78,7 +80,7 @@ class Ratio:
     def constant(self) -> Fraction | None:
         if self.top.degree() > 0 or self.bottom.degree() > 0:
             return None
-        return fraction(self.top[0] / self.bottom[0])
+        return to_fraction(self.top[0] / self.bottom[0])
 
     def power_of_u(self) -> int | None:
         """k if this is uᵏ."""
@@ -87,37 +89,39 @@ class Ratio:
         return int(above - below) if plain else None
 
 
-class _Exact:
-    @staticmethod
-    def state() -> str:
-        return "exact"
-
-    @staticmethod
-    def number(value: Fraction) -> Ratio:
-        return Ratio([rational(value)])
-
-    @staticmethod
-    def power(base: Ratio, exponent: Ratio) -> Ratio:
-        power = exponent.constant()
-        if power is not None and power.denominator == 1:
-            return base**power.numerator
-        degree = base.power_of_u()
-        if power is None or degree is None:
-            raise Unsupported("an irrational power")
-        if (degree * power).denominator > 1:
-            raise NeedsRoot((degree * power).denominator)
-        return Ratio(U) ** (degree * power).numerator
-
-    @staticmethod
-    def function(name: str, *arguments: Ratio) -> Ratio:
-        if name == "log" and arguments[0].constant() == 1:
-            return Ratio(0)
-        if name == "exp" and arguments[0].constant() == 0:
-            return Ratio(1)
-        raise Unsupported(name)
+def constant_ratio(value: Fraction) -> Ratio:
+    return Ratio([to_fmpq(value)])
 
 
-RATIOS = _Exact()
+def _power(base: Ratio, exponent: Ratio) -> Ratio:
+    power = exponent.constant()
+    if power is not None and power.denominator == 1:
+        return base**power.numerator
+    degree = base.power_of_u()
+    if power is None or degree is None:
+        raise Unsupported("an irrational power")
+    if (degree * power).denominator > 1:
+        raise NeedsRoot((degree * power).denominator)
+    return Ratio(U) ** (degree * power).numerator
+
+
+def _only_at(point: int, value: int, argument: Ratio) -> Ratio:
+    """A function that has a rational value at one point only."""
+    if argument.constant() != point:
+        raise Unsupported("an irrational value")
+    return Ratio(value)
+
+
+RATIOS = Arithmetic(
+    {
+        "number": lambda numerator, denominator: Ratio([fmpq(numerator, denominator)]),
+        "add": operator.add,
+        "mul": operator.mul,
+        "power": _power,
+        "log": partial(_only_at, 1, 0),
+        "exp": partial(_only_at, 0, 1),
+    }
+)
 
 
 def inside(low: Fraction, high: Fraction | None) -> Fraction:
@@ -139,7 +143,7 @@ def find_sign_change(
     The polynomial must be square-free. The bracket is a single point if that is the root.
     """
     first = inside(low, high)
-    reference = polynomial(rational(first))
+    reference = polynomial(to_fmpq(first))
     pieces, work = deque([(low, high)]), 0
     while pieces:
         start, end = pieces.popleft()
@@ -151,7 +155,7 @@ def find_sign_change(
         if len({c > 0 for c in mapped.numer().coeffs() if c != 0}) < 2:
             continue
         middle = inside(start, end)
-        value = polynomial(rational(middle))
+        value = polynomial(to_fmpq(middle))
         if value == 0:
             return middle, middle
         if value * reference < 0:
@@ -163,6 +167,6 @@ def find_sign_change(
 def _on_half_line(polynomial: fmpq_poly, low: Fraction, high: Fraction | None) -> fmpq_poly:
     """A polynomial whose positive roots answer to this one's roots between low and high."""
     if high is None:
-        return polynomial(U + rational(low))
-    on_unit_interval = polynomial(rational(high - low) * U + rational(low))
+        return polynomial(U + to_fmpq(low))
+    on_unit_interval = polynomial(to_fmpq(high - low) * U + to_fmpq(low))
     return fmpq_poly(on_unit_interval.coeffs()[::-1])(U + 1)

@@ -1,15 +1,13 @@
 """Putting a compiled kernel together: its routine, and the array of data that the routine reads."""
 
-import math
-import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
-from kfipm.formulas.arithmetic.program import LOG_SLOPE, SERIES_RADIUS
+from kfipm.formulas.arithmetic.doubles import DOUBLES
 from kfipm.kernels.compiled import layout
 from kfipm.kernels.compiled.fallback import fallback_routine
 from kfipm.kernels.compiled.integral_table import build_table
@@ -22,17 +20,7 @@ from kfipm.kernels.compiled.routine import (
     routine_source,
 )
 from kfipm.kernels.compiled.wide import OPERATIONS, ROW
-from kfipm.kernels.derive.summands import Summand
-
-_FLOAT_OPERATIONS: dict[str, Callable[..., float]] = {
-    **{name: getattr(math, name) for name in ("exp", "log", "atan", "asinh", "floor", "ceil")},
-    **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh")},
-    **{"add": operator.add, "mul": operator.mul, "div": operator.truediv, "power": math.pow},
-    **{"number": operator.truediv, "pi": lambda: math.pi, "abs": abs, "min": min, "max": max},
-    "series_radius": lambda: SERIES_RADIUS,
-    "sin_turned": lambda angle, quarters: math.cos(angle) if quarters else math.sin(angle),
-    "tan_turned": lambda angle, _: math.tan(angle),
-}
+from kfipm.kernels.derive.summands import LOG_SLOPE, Summand
 
 
 def assemble(
@@ -78,7 +66,7 @@ def values_of(native: Native, order: int, t: Floats) -> Floats:
 
 def _constants(summand: Summand, arguments: Sequence[float]) -> list[float]:
     try:
-        return summand.program.constant_values(_FLOAT_OPERATIONS, [*map(float, arguments)])
+        return summand.program.constant_values(DOUBLES, [*map(float, arguments)])
     except (ArithmeticError, ValueError) as error:
         raise InputError(f"a constant in the derivatives of ψ has no value: {error}") from None
 
@@ -86,13 +74,13 @@ def _constants(summand: Summand, arguments: Sequence[float]) -> list[float]:
 def _body(summands: Sequence[Summand], order: int, start: int) -> Code:
     """p[start:] holds each sum's position and length, and then the first summand's constants."""
     first, *sums = summands
-    loads, steps = program_code(first.program, order, "v", str(start + 2 * len(sums)))
-    lines = ["y = 0.0", *steps]
+    loads, statements = program_code(first.program, order, "v", str(start + 2 * len(sums)))
+    lines = ["y = 0.0", *statements]
     for k, part in enumerate(sums):
         slot, width = start + 2 * k, len(part.program.constants)
         lines += [f"for j in range(int(p[{slot + 1}])):", f"    at = int(p[{slot}]) + {width} * j"]
         term = program_code(part.program, order, f"s{k}_", "at")
-        lines += [f"    {line}" for line in (*term.loads, *term.steps)]
+        lines += [f"    {line}" for line in (*term.loads, *term.statements)]
     return Code(loads, lines)
 
 
@@ -126,7 +114,7 @@ def _tape(
             for index in row_of:
                 if program.varies[index]:
                     operands = [row_of[operand] for operand in program.operands(index)]
-                    tape.append((OPERATIONS.index(program.steps[index][0]), *operands))
+                    tape.append((OPERATIONS.index(program.instructions[index][0]), *operands))
                 else:
                     tape.append((OPERATIONS.index("constant"), values[index]))
             tape.append((OPERATIONS.index("add"), total, len(tape) - 1))

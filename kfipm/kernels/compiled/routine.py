@@ -24,7 +24,7 @@ from kfipm.kernels.compiled.native import DPSI, PSI, ROUTINE, Native, value
 ORDINARY_T = "1e-15 < t < 1e15"
 
 _TEMPLATES = {
-    "t": "t",
+    "variable": "t",
     "add": "{} + {}",
     "mul": "{} * {}",
     "div": "{} / {}",
@@ -69,30 +69,32 @@ class Code(NamedTuple):
     """Statements that read constants from p, and statements that go on to compute y from t."""
 
     loads: list[str]
-    steps: list[str]
+    statements: list[str]
 
 
 def program_code(program: Program, order: int, prefix: str, offset: str) -> Code:
     """Statements that add one order of a program to y. Its constants start at p[offset]."""
-    loads, steps = [], []
+    loads, statements = [], []
     for index in program.plans[order]:
-        op = program.steps[index][0]
+        op = program.instructions[index][0]
         if program.varies[index]:
             operands = [f"{prefix}{operand}" for operand in program.operands(index)]
             formula = _TEMPLATES.get(op, f"math.{op}({{}})").format(*operands)
-            steps.append(f"{prefix}{index} = {formula}")
+            statements.append(f"{prefix}{index} = {formula}")
         else:
             loads.append(f"{prefix}{index} = p[{offset} + {program.constants.index(index)}]")
     # A divisor that overflowed would leave a plausible zero, so 0·∞ = NaN is made of it.
-    steps += [f"y += 0.0 * {prefix}{index}" for index in _divisors(program, order)]
-    return Code(loads, [*steps, f"y += {prefix}{program.outputs[order]}"])
+    statements += [f"y += 0.0 * {prefix}{index}" for index in _divisors(program, order)]
+    return Code(loads, [*statements, f"y += {prefix}{program.outputs[order]}"])
 
 
 def _divisors(program: Program, order: int) -> list[int]:
-    """The computed steps that an order divides by, or raises to a power that may be negative."""
+    """The computed values that an order divides by, or raises to a power that may be negative."""
     places = {"div": 2, "power": 1}
-    steps = [program.steps[index] for index in program.plans[order] if program.varies[index]]
-    divisors = {step[places[step[0]]] for step in steps if step[0] in places}
+    varying = [
+        program.instructions[index] for index in program.plans[order] if program.varies[index]
+    ]
+    divisors = {row[places[row[0]]] for row in varying if row[0] in places}
     return sorted(index for index in divisors if program.varies[index] and program.operands(index))
 
 
@@ -100,8 +102,8 @@ def routine_source(bodies: Mapping[int, Code], ordinary: str) -> str:
     """The branches of a routine. An order without a body is left to the fallback."""
     branches: list[str] = []
     for order in sorted({PSI, *bodies}):
-        loads, steps = bodies.get(order, Code([], ["y = math.nan"]))
-        body = "\n".join(steps)
+        loads, statements = bodies.get(order, Code([], ["y = math.nan"]))
+        body = "\n".join(statements)
         if order in (layout.RHO, layout.VARRHO):
             loop = _INVERSE_LOOP.format(body=indent(body, " " * 4))
         else:

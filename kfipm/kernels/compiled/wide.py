@@ -5,20 +5,28 @@ arise on the way, and a result is infinite only if it is truly beyond double pre
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from kfipm._support.compiler.jit import jit_inner
+from kfipm.formulas.functions import BASIC
 from kfipm.kernels.compiled.operations import sin_turned, tan_turned
 
+# The functions that have no form of their own below. Programs give angles as quarter turns.
+_PLAIN = {
+    **{name: f.slope_at_0 for name, f in BASIC.items() if name not in ("log", "sin", "cos", "tan")},
+    "expm1": 1.0,
+}
 OPERATIONS = (
-    *("constant", "t", "add", "mul", "div", "if_smaller", "power", "powm1", "log"),
-    *("log_near_one", "exp", "cosh", "expm1", "sinh", "asinh", "tanh", "atan"),
-    *("sin_turned", "tan_turned"),
+    *("constant", "variable", "add", "mul", "div", "if_smaller", "power", "powm1", "log"),
+    *("log_near_one", "sin_turned", "tan_turned", *_PLAIN),
 )
-(CONSTANT, T, ADD, MUL, DIV, IF_SMALLER, POWER, POWM1, LOG) = range(9)
-(LOG_NEAR_ONE, EXP, COSH, EXPM1, SINH, ASINH, TANH, ATAN, SIN_TURNED, TAN_TURNED) = range(9, 19)
+CONSTANT, T, ADD, MUL, DIV, IF_SMALLER, POWER, POWM1, LOG = range(9)
+LOG_NEAR_ONE, SIN_TURNED, TAN_TURNED = range(9, 12)
+EXP, EXPM1, SINH, COSH, ASINH = map(OPERATIONS.index, ("exp", "expm1", "sinh", "cosh", "asinh"))
+_SLOPES_AT_0 = tuple(_PLAIN.get(name) or 0.0 for name in OPERATIONS)
 # A tape is a list of rows: an operation's number, then its operands' rows or a constant's value.
 ROW = 5
 
@@ -136,25 +144,24 @@ def _circular(op: int, u: Wide, quarters: float) -> Wide:
 @jit_inner
 def _elementary(op: int, u: Wide) -> Wide:
     x = _narrow(u)
-    if math.isnan(x) or (u[1] < _TINY and op not in (EXP, COSH)):
+    if math.isnan(x):
         return u
+    if u[1] < _TINY and _SLOPES_AT_0[op] != 0.0:
+        return widen(_SLOPES_AT_0[op] * u[0], u[1])
     if (op == EXP and abs(x) > _LARGE) or (op == EXPM1 and x > _LARGE):
         return _two_to(x / _LOG2)
     if op in (SINH, COSH) and abs(x) > _LARGE:
         m, e = _two_to(abs(x) / _LOG2)
         return math.copysign(m, x) if op == SINH else m, e - 1.0
-    if op == EXP:
-        x = math.exp(x)
-    elif op == EXPM1:
-        x = math.expm1(x)
-    elif op == SINH:
-        x = math.sinh(x)
-    elif op == COSH:
-        x = math.cosh(x)
-    elif op == TANH:
-        x = math.tanh(x)
-    elif op == ATAN:
-        x = math.atan(x)
-    else:
-        x = math.asinh(x) if u[1] < 1000.0 else math.copysign(_log((abs(u[0]), u[1] + 1.0)), x)
-    return widen(x, 0.0)
+    if op == ASINH and u[1] >= 1000.0:
+        return widen(math.copysign(_log((abs(u[0]), u[1] + 1.0)), x), 0.0)
+    return widen(_in_doubles(op, x), 0.0)
+
+
+def _switch() -> Callable[[int, float], float]:
+    """The function of `math` with a given number. Jitted code cannot look it up in a table."""
+    cases = (f"math.{name}(x) if op == {OPERATIONS.index(name)} else" for name in _PLAIN)
+    return eval(f"lambda op, x: {' '.join(cases)} math.nan", {"__name__": __name__, "math": math})
+
+
+_in_doubles = jit_inner(_switch())

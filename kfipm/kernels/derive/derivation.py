@@ -27,6 +27,7 @@ class _Coth(sympy.Function):
 
 
 def derive(tree: Node, parameters: tuple[str, ...]) -> Program:
+    """The program whose outputs are ψ, ψ′, ψ″, ψ‴ and t·ψ′. An integral ψ gives None."""
     symbols = [sympy.Symbol(f"#{index}", real=True) for index in range(len(parameters))]
     psi = to_sympy(tree, dict(zip(parameters, symbols, strict=True)))
     orders = [psi.replace(sympy.tanh, _Tanh).replace(sympy.coth, _Coth)]
@@ -39,10 +40,10 @@ def derive(tree: Node, parameters: tuple[str, ...]) -> Program:
         )
     lowering = Lowering(symbols)
     outputs = [
-        None if order.has(sympy.Integral) else lowering.step_of(order)
+        None if order.has(sympy.Integral) else lowering.index_of(order)
         for order in (*orders, t * orders[1])
     ]
-    return Program(tuple(lowering.steps), tuple(outputs))
+    return Program(tuple(lowering.instructions), tuple(outputs))
 
 
 def _derivative(expression: Any) -> Any:

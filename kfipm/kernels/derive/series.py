@@ -6,16 +6,21 @@ formula cancel.
 
 import math
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.formulas.evaluation import UndefinedError, apply, checked, evaluate
-from kfipm.formulas.syntax import RECIPROCALS, ROUGH_FUNCTIONS, Node, free_names
+from kfipm.formulas.functions import FUNCTIONS
+from kfipm.formulas.parser import parse
+from kfipm.formulas.syntax import Node, free_names
 
 TERMS = 21
 _MAX_EXPONENT = 1e6
 _ORDERS = np.arange(TERMS, dtype=np.float64)
+
+_parsed = cache(parse)
 
 
 def series_at_one(tree: Node, values: Mapping[str, float]) -> tuple[Floats, float]:
@@ -43,7 +48,8 @@ class _Expansion:
         operands = [self.of(operand, variables, outermost) for operand in tree.args]
         if outermost:
             self.largest = max(self.largest, *(np.abs(term[:2]).max() for term in operands))
-        if tree.op in ROUGH_FUNCTIONS and free_names(tree) & variables.keys():
+        is_rough = tree.op in FUNCTIONS and not FUNCTIONS[tree.op].is_smooth
+        if is_rough and free_names(tree) & variables.keys():
             raise UndefinedError(f"{tree.op} is not smooth, so t cannot stand in it", tree.position)
         if tree.op == "pow" and abs(operands[1][0]) > _MAX_EXPONENT:
             raise UndefinedError(f"the exponent {operands[1][0]:g} is too large", tree.position)
@@ -81,22 +87,17 @@ def _combine(node: Node, operands: list[Floats]) -> Floats:
         return _power(node, u, v)
     if node.op == "cot":  # Not 1/tan, which has a pole where cot is merely zero.
         return _quotient(_function("cos", u), _function("sin", u))
-    if node.op in RECIPROCALS:
-        return _quotient(_constant(1.0), _function(RECIPROCALS[node.op], u))
+    if denominator := FUNCTIONS[node.op].reciprocal_of:
+        return _quotient(_constant(1.0), _function(denominator, u))
     return _function(node.op, u)
 
 
 def _function(name: str, u: Floats) -> Floats:
-    one = _constant(1.0)
+    function = FUNCTIONS[name]
+    if function.slope:
+        return _chain(function.in_doubles(u[0]), _composed(_parsed(function.slope), u), u)
     if name == "exp":
         return np.exp(u[0]) * _pair(u, 1.0).sum(axis=0)
-    if name == "log":
-        return _chain(math.log(u[0]), _quotient(one, u), u)
-    if name == "atan":
-        return _chain(math.atan(u[0]), _quotient(one, one + _product(u, u)), u)
-    if name == "asinh":
-        slope = _function("exp", -0.5 * _function("log", one + _product(u, u)))
-        return _chain(math.asinh(u[0]), slope, u)
     # The addition theorems, for u = u₀ + (u − u₀).
     sign = 1.0 if name.endswith("h") else -1.0
     even, odd = _pair(u, sign)
@@ -105,6 +106,13 @@ def _function(name: str, u: Floats) -> Floats:
         return _quotient(tangent * even + odd, even + sign * tangent * odd)
     sine, cosine = (np.sinh(u[0]), np.cosh(u[0])) if sign > 0 else (np.sin(u[0]), np.cos(u[0]))
     return sine * even + cosine * odd if "sin" in name else cosine * even + sign * sine * odd
+
+
+def _composed(tree: Node, u: Floats) -> Floats:
+    """The series of a formula in u that is known to be smooth there."""
+    if not free_names(tree):
+        return _constant(evaluate(tree, {}))
+    return _combine(tree, [_composed(operand, u) for operand in tree.args]) if tree.args else u
 
 
 def _pair(u: Floats, sign: float) -> Floats:

@@ -4,9 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import attrs
 
-from kfipm.formulas.arithmetic.program import Program, program_of
+from kfipm.formulas.arithmetic.program import Program
 from kfipm.formulas.evaluation import index_range, unrolled
 from kfipm.formulas.syntax import Node, free_names, number, substitute
+from kfipm.kernels.derive.cached import derivatives_of
+
+# After ψ, ψ′, ψ″ and ψ‴, a program's last output is t·ψ′, the integrand of ψ in log t.
+LOG_SLOPE = 4
 
 
 @attrs.frozen
@@ -31,7 +35,7 @@ def summands(tree: Node, values: Mapping[str, float]) -> list[Summand]:
             rows = [{**values, part.value: j} for j in index_range(part, values)]
         names = tuple(sorted(free_names(body) - {"t"}))
         arguments = tuple(tuple(row[name] for name in names) for row in rows)
-        result.append(Summand(program_of(body, names), arguments))
+        result.append(Summand(derivatives_of(body, names), arguments))
     return result
 
 
