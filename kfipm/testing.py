@@ -11,6 +11,7 @@ import numpy as np
 from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.quadrature import gauss_legendre_in_doubles
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.registry import as_kernel
@@ -42,7 +43,7 @@ def check_kernel(kernel: Any, *, n: int = 1000) -> None:
 
 def _derivatives(kernel: Kernel) -> Iterator[str]:
     """Each function must rise by the integral of the next, over a short interval."""
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    nodes, weights = gauss_legendre_in_doubles(12)
     for lower, higher in pairwise(DERIVATIVES):
         for t in _POINTS:
             half = 1e-3 * t

@@ -1,18 +1,17 @@
 """The quantities of the analysis, on balls. They are valid bounds if the kernel is eligible."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import partial
 
 from flint import arb
 
 from kfipm.analysis.enclosures.precise import PreciseKernel
-from kfipm.formulas.arithmetic.balls import BASE_PRECISION, NAN, precision
+from kfipm.formulas.arithmetic.balls import BASE_PRECISION, precision
+from kfipm.formulas.arithmetic.quadrature import gauss_legendre, integrate
 
 _GAUSS_POINTS = 8
 _TOLERANCE = 1e-11
-_MOST_PANELS = 4000
 
 
 def working_precision(n: int, theta: float, tau: float) -> int:
@@ -58,7 +57,8 @@ def inner_steps(kernel: PreciseKernel, n: int, theta: float, tau: float) -> tupl
     start = psi0(kernel, n, theta, tau)
     with precision(working_precision(n, theta, tau)):
         low, high = ((kernel.varrho(z).mid() - 1).log().mid() for z in (arb(tau), start.mid()))
-        return start, _integrate(lambda log_h: step_density(kernel, log_h), low, high)
+        rule = gauss_legendre(_GAUSS_POINTS)
+        return start, integrate(partial(step_density, kernel), low, high, rule, _TOLERANCE)
 
 
 def outer_steps(n: int, theta: float, eps: float) -> int:
@@ -76,38 +76,3 @@ def round_up(steps: arb) -> int:
 def _as_fraction(x: arb) -> Fraction:
     mantissa, exponent = x.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
-
-
-def _integrate(density: Callable[[arb], arb], low: arb, high: arb) -> arb:
-    """Gauss-Legendre panels, halved until two levels agree. NaN if they never do."""
-    if not (low.is_finite() and high.is_finite()):
-        return NAN
-
-    def panel(start: arb, end: arb) -> arb:
-        centre, half = (start + end) / 2, (end - start) / 2
-        return half * sum(
-            weight * density((centre + half * x).mid()).mid() for x, weight in _rule()
-        )
-
-    whole = panel(low, high)
-    pending, total = [(low, high, whole)], arb(0)
-    for _ in range(_MOST_PANELS):
-        start, end, coarse = pending.pop()
-        middle = ((start + end) / 2).mid()
-        left, right = panel(start, middle), panel(middle, end)
-        if not (left + right).is_finite():
-            break
-        if abs(left + right - coarse) <= _TOLERANCE * abs(total + left + right):
-            total += left + right
-        else:
-            # The density grows, so the right half goes first and sets the scale for the rest.
-            pending += [(start, middle, left), (middle, end, right)]
-        if not pending:
-            return total
-    return NAN
-
-
-@cache
-def _rule() -> list[tuple[arb, arb]]:
-    with precision(BASE_PRECISION):
-        return [arb.legendre_p_root(_GAUSS_POINTS, k, weight=True) for k in range(_GAUSS_POINTS)]

@@ -17,7 +17,7 @@ from kfipm.kernels.derive.summands import LOG_SLOPE, Summand
 
 _GUARD_BITS = 32
 _MAX_GUARD_BITS = 2000
-_MAX_HALVINGS = 10
+_MAX_HALVINGS = 11
 
 
 class Multiprecision:
@@ -116,9 +116,8 @@ class Multiprecision:
         extra = mp.mag(steepness) + max(0, -mp.mag(end - 1))
 
         def integrand(d: Any) -> Any:
-            with mp.extraprec(extra):
-                x = end * mp.exp(direction * d)
-            return self._value(LOG_SLOPE, x)
+            with mp.extraprec(extra):  # A steep ψ′ magnifies any rounding in and after x.
+                return self._value(LOG_SLOPE, end * mp.exp(direction * d))
 
         total = mp.zero
         for near, far in itertools.pairwise(_edges(length, 2 / steepness)):
@@ -126,7 +125,7 @@ class Multiprecision:
             remainder = abs(integrand(near)) * (length - near) * mp.exp(length - near)
             if remainder < mp.eps * abs(total):
                 break
-            total += _panel(integrand, near, far, abs(total), _MAX_HALVINGS)
+            total += _panel(integrand, near, far, total, steepness)
         return -direction * total
 
 
@@ -138,20 +137,25 @@ def _edges(length: Any, first: Any) -> Any:
     yield length
 
 
-def _panel(function: Callable[[Any], Any], near: Any, far: Any, total: Any, halvings: int) -> Any:
+def _panel(function: Callable[[Any], Any], near: Any, far: Any, total: Any, steepness: Any) -> Any:
     """One panel's integral, to rounding in itself or in the `total` that it will be added to."""
-    middle, width = (near + far) / 2, far - near
-    size = max(total / width, *(abs(function(d)) for d in (near, middle, far)))
+    # FLINT is slow to import, and only integrals need it.
+    from flint import arb
 
-    def scaled(u: Any) -> Any:  # To size 1, because mpmath's stopping test is absolute.
-        with mp.extraprec(_GUARD_BITS):
-            return function(near + width * u) / size
+    from kfipm.formulas.arithmetic.balls import precision
+    from kfipm.formulas.arithmetic.quadrature import gauss_legendre, integrate
 
-    with mp.workprec(mp.prec - _GUARD_BITS + 8):
-        degree = max(5, mp.dps.bit_length() - 1)  # Higher rules take long to set up.
-        mean, error = mp.quad(scaled, [0, 1], method="gauss-legendre", maxdegree=degree, error=True)
-        has_converged = error <= mp.eps
-    if has_converged or not halvings:
-        return mean * size * width
-    first = _panel(function, near, middle, total, halvings - 1)
-    return first + _panel(function, middle, far, total + abs(first), halvings - 1)
+    goal = mp.prec - _GUARD_BITS + 8
+    # A node gains about six bits, and more on a panel across which the function hardly changes.
+    nodes = 2 + goal // (6 + 2 * max(0, -mp.mag((far - near) * steepness)))
+    with precision(mp.prec):
+        integral = integrate(
+            lambda d: arb(function(mp.mpf(d))),
+            arb(near),
+            arb(far),
+            gauss_legendre(nodes, mp.prec),
+            arb(2) ** (nodes - goal),  # The finer level is better by about two bits a node.
+            added_to=arb(total),
+            halvings=_MAX_HALVINGS,
+        )
+    return mp.mpf(integral) if integral.is_finite() else mp.nan

@@ -25,6 +25,7 @@ from kfipm.formulas.arithmetic.balls import (
     without_constant,
 )
 from kfipm.formulas.arithmetic.program import Operations, Unsupported
+from kfipm.formulas.arithmetic.quadrature import gauss_legendre_in_doubles
 from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.symbolic import t as symbol_t
 from kfipm.kernels.definition import DERIVATIVES
@@ -130,7 +131,7 @@ class DoubleKernel(PreciseKernel):
     _RELATIVE_ERROR = 1e-12
     _NEIGHBOURS = 1 + 2.0**-36 * np.arange(-3, 4)
     _NEAR_1 = 2.0**-10
-    _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+    _NODES, _WEIGHTS = gauss_legendre_in_doubles(6)
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
