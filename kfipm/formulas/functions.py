@@ -63,6 +63,9 @@ _TABLE = (
     Function("csch", reciprocal_of="sinh"),
     Function("atan", slope="1/(1 + u*u)", slope_at_0=1.0),
     Function("asinh", slope="exp(-log(1 + u*u)/2)", slope_at_0=1.0),
+    Function(
+        "erf", slope="2 exp(-u*u)/sqrt(pi)", slope_at_0=2 / math.sqrt(math.pi), is_reserved=False
+    ),
     Function("abs", is_smooth=False, sympy_name="Abs"),
     Function("floor", is_smooth=False),
     Function("ceil", is_smooth=False, sympy_name="ceiling"),

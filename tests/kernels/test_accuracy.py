@@ -27,6 +27,7 @@ HARD = {
     "π/2 - atan": GROWTH + "(1/(pi/2 - atan(1/t)) - 4/pi)*pi**2/8",
     "sinh u - u": GROWTH + "(1/(sinh(t) - t) - 1/(sinh(1) - 1))*(sinh(1) - 1)**2/(cosh(1) - 1)",
     "u - log1p": GROWTH + "2*(1 - log(2))**2*(1/(t - log(1 + t)) - 1/(1 - log(2)))",
+    "erf": GROWTH + "(1/erf(t) - 1/erf(1))*erf(1)**2*E*sqrt(pi)/2",
     "linear growth": "sqrt(2)*sqrt(1 + t**2) - 2 - log(t)",
     "exponential growth": "exp(t - 1) + exp(1/t - 1) - 2",
     "steep": GROWTH + "(t**-200 - 1)/200",
@@ -121,6 +122,17 @@ def test_an_exponential_integral_agrees_with_ei():
         assert_close(kernel.psi(t), exact, 1e-12)
         with mp.workdps(40):
             assert abs(kernel.multiprecision().psi(t) / exact - 1) < 1e-37
+
+
+def test_the_twin_integrates_a_doubly_exponential_barrier():
+    """Where ψ is as steep as e^(e^200), it is ψ′²/ψ″ to far more than 30 digits."""
+    twin = kernel_from_formula(
+        "(t^2 - 1)/2 - integral(exp(exp(1/x) - e), x, 1, t)"
+    ).multiprecision()
+    with mp.workdps(200):
+        exact = twin.dpsi(0.005) ** 2 / twin.d2psi(0.005)
+    with mp.workdps(30):
+        assert abs(twin.psi(0.005) / exact - 1) < 1e-28
 
 
 def test_the_twin_adds_the_digits_that_a_formula_cancels():
