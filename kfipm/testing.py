@@ -4,7 +4,6 @@ import math
 import pickle
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.quadrature import gauss_legendre_in_doubles
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 __all__ = ["check_kernel"]
 
@@ -25,11 +24,29 @@ _ACCURACY = 1e-12
 
 
 @checks_keywords
-def check_kernel(kernel: Any, *, n: int = 1000) -> None:
-    """Raise AssertionError, listing every fault, unless `kernel` keeps the contract.
+def check_kernel(kernel: KernelSource, *, n: int = 1000) -> None:
+    """Assert that a kernel keeps the contract.
 
-    `kernel` is anything that `kfipm.solve` takes, and `n` is used if it depends on n. Eligibility
-    is no part of the contract: see `kfipm.check_eligibility`.
+    Each derivative must be the slope of the one before, and agree with the formula. Extreme t must
+    give no NaN and no wrong sign, the inverses must be right to 1e-12, and pickling must work.
+    Eligibility is no part of the contract: see `kfipm.check_eligibility`.
+
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object.
+    n : int, default 1000
+        Used if the kernel depends on n.
+
+    Raises
+    ------
+    AssertionError
+        With a list of every fault.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.testing.check_kernel("(t^2 - 1)/2 - log(t)")
     """
     try:
         checked = as_kernel(kernel).at(n)

@@ -17,19 +17,40 @@ from kfipm.analysis.setting import DEFAULT_N, checked_setting
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.balls import BASE_PRECISION, precision
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.protocol import KernelFunction
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 
 @frozen(kw_only=True)
 class Analysis:
-    """The bounds on Algorithm 1 with the default step. All are None for an ineligible kernel.
+    """The bounds on Algorithm 1 with the default step, as `analyze` returns them.
 
-    Attributes:
-        psi0: The largest Ψ after an update of μ.
-        inner_bound: The most Newton steps between two updates.
-        outer_bound: The number of updates until nμ < ε.
-        total_bound: Their product.
+    Attributes
+    ----------
+    kernel : Kernel
+        With its parameters at this n.
+    n : int
+        The number of complementary pairs.
+    theta, tau, eps : float
+        θ, τ and ε at this n.
+    eligibility : Eligibility
+        The conditions, with their evidence.
+    eligible : bool
+        If not, the four bounds are None.
+    psi0 : float or None
+        The largest Ψ after an update of μ.
+    inner_bound : int or None
+        The most Newton steps between two updates.
+    outer_bound : int or None
+        The number of updates until nμ < ε.
+    total_bound : int or None
+        Their product.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> analysis = kfipm.analyze("bai_psi3:q=2")
+    >>> analysis.eligible, round(analysis.psi0)
+    (True, 28536)
     """
 
     kernel: Kernel
@@ -48,15 +69,66 @@ class Analysis:
         return self.eligibility.eligible
 
     def default_step(self, sigma: ArrayLike) -> Any:
-        """ᾱ = 1/ψ″(ρ(2σ)), for a number or an array. NaN where ρ does not exist."""
+        """The default step ᾱ = 1/ψ″(ρ(2σ)).
+
+        Parameters
+        ----------
+        sigma : array_like
+            σ = ‖∇Ψ(v)‖/2, finite and not negative.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `sigma`. NaN where ρ does not exist.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.analyze("classical").default_step(0)
+        0.5
+        """
         return self._apply(quantities.default_step, "sigma", sigma)
 
     def max_step(self, sigma: ArrayLike) -> Any:
-        """α* = (ρ(σ) − ρ(2σ))/(2σ), the largest step for which the decrease ασ² is guaranteed."""
+        """α* = (ρ(σ) − ρ(2σ))/(2σ), the largest step for which the decrease ασ² is guaranteed.
+
+        Parameters
+        ----------
+        sigma : array_like
+            σ = ‖∇Ψ(v)‖/2, finite and not negative.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `sigma`. NaN where ρ does not exist.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> round(kfipm.analyze("classical").max_step(1), 4)
+        0.0891
+        """
         return self._apply(quantities.max_step, "sigma", sigma)
 
     def decrease(self, proximity: ArrayLike) -> Any:
-        """The least that a default step takes off Ψ = `proximity`; None if ineligible."""
+        """The least that a default step takes off Ψ.
+
+        Parameters
+        ----------
+        proximity : array_like
+            Ψ before the step, finite and not negative.
+
+        Returns
+        -------
+        float, ndarray or None
+            Of the shape of `proximity`. None if the kernel is not eligible.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> round(kfipm.analyze("classical").decrease(1e12), 4)
+        0.0625
+        """
         return self._apply(quantities.decrease, "proximity", proximity) if self.eligible else None
 
     def _apply(self, quantity: Callable[[PreciseKernel, arb], arb], name: str, x: ArrayLike) -> Any:
@@ -79,16 +151,44 @@ def elementwise(function: Callable[[float], arb], name: str, x: ArrayLike) -> An
 
 @checks_keywords
 def analyze(
-    kernel: KernelFunction | str,
+    kernel: KernelSource,
     *,
     n: int = DEFAULT_N,
     theta: float | str = 0.5,
     tau: float | str | None = None,
     eps: float | str = 1e-8,
 ) -> Analysis:
-    """Derive the bounds from the kernel itself.
+    """Derive the iteration bounds of Algorithm 1 from the kernel itself.
 
-    theta, tau and eps may be expressions in n, and tau=None means n.
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object.
+    n : int, default 10_000
+        The number of complementary pairs, from 1 to 1e100.
+    theta : float or str, default 0.5
+        In (0, 1): each update multiplies μ by 1 − θ. θ, τ and ε may be formulas in n.
+    tau : float or str, optional
+        The threshold τ on Ψ. By default n.
+    eps : float or str, default 1e-8
+        The accuracy ε: the algorithm stops when nμ < ε.
+
+    Returns
+    -------
+    Analysis
+        Eligibility, steps and bounds. An ineligible kernel has None for its bounds.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, or the kernel cannot be evaluated as far as the bound needs.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> analysis = kfipm.analyze("bai_psi3:q=2", n=10_000, theta=0.5, tau="n")
+    >>> analysis.inner_bound, analysis.outer_bound, analysis.total_bound
+    (30339, 40, 1213560)
     """
     at = checked_setting(n, theta, tau, eps)
     fixed = as_kernel(kernel).at(at.n)

@@ -30,8 +30,7 @@ from kfipm.formulas.arithmetic.program import Unsupported
 from kfipm.formulas.symbolic import t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.protocol import KernelFunction
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 _STATEMENTS = {
     "convex": "ψ″ > 0",
@@ -70,7 +69,35 @@ _DECADES_IN_DOUBLES = (200, 14, 4, 1, 0.2, 0.01)
 
 @frozen(kw_only=True)
 class Condition(Evidence):
-    """One condition of eligibility, with the evidence for or against it."""
+    """One condition of eligibility, with the evidence for or against it.
+
+    Attributes
+    ----------
+    name : str
+        "convex", "barrier", "coercive", "e_convex", "psi3_negative", "two_psi2_squared" or "beta".
+    statement : str
+        The condition in symbols, such as "ψ‴ < 0".
+    remark : str
+        What the verdict rests on, where the other fields do not say.
+    verdict : str
+        "proved", "sampled" or "refuted".
+    holds : bool
+        Whether it was proved, or held at every sample.
+    method : str
+        "exact algebra", "ball arithmetic", "high precision" or "double precision".
+    proved_on : tuple of (float, float)
+        The ranges that the proof covers.
+    sampled_on : (float, float) or None
+        From the first to the last sample at which it was seen to hold.
+    samples : int
+        How many such samples there were.
+    witness : mapping or None
+        A point at which it fails.
+    margin : float or None
+        The larger side, as stated, less the smaller, at the witness.
+    threshold : float or None
+        Where it begins to fail, on the way out to the witness.
+    """
 
     name: str
     statement: str
@@ -79,7 +106,19 @@ class Condition(Evidence):
 
 @frozen(kw_only=True)
 class Eligibility:
-    """`eligible` is true if every condition was proved or held at every sample."""
+    """Whether the bounds apply to a kernel. `eligibility[name]` gives one condition.
+
+    Attributes
+    ----------
+    kernel : str
+        The kernel's name.
+    eligible : bool
+        True if every condition was proved or held at every sample.
+    conditions : tuple of Condition
+        All seven.
+    failures : tuple of Condition
+        Those that do not hold.
+    """
 
     kernel: str
     eligible: bool
@@ -94,8 +133,30 @@ class Eligibility:
 
 
 @checks_keywords
-def check_eligibility(kernel: KernelFunction | str, *, n: int = DEFAULT_N) -> Eligibility:
-    """Decide each condition. `n` matters only if the kernel's parameters depend on it."""
+def check_eligibility(kernel: KernelSource, *, n: int = DEFAULT_N) -> Eligibility:
+    """Decide the conditions of Bai, El Ghami and Roos (2004), under which the bounds hold.
+
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object.
+    n : int, default 10_000
+        It matters only if the kernel's parameters depend on it.
+
+    Returns
+    -------
+    Eligibility
+        Each condition as proved, sampled or refuted, with the evidence.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.check_eligibility("classical").eligible
+    True
+    >>> failure = kfipm.check_eligibility("(t^3 - 1)/3 + 1/t - 1")["psi3_negative"]
+    >>> failure.verdict, round(failure.threshold, 4)
+    ('refuted', 1.3161)
+    """
     fixed = as_kernel(kernel).at(dimension(n))
     conditions = conditions_of(fixed, True)
     eligible = all(condition.holds for condition in conditions)

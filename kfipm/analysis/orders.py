@@ -16,8 +16,7 @@ from kfipm.analysis.enclosures.memo import per_kernel
 from kfipm.analysis.setting import usual_setting
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.protocol import KernelFunction
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 # Values of log₁₀ n. Lower-order terms fade only like 1/log n, so the first list that the kernel
 # can be evaluated on is used.
@@ -34,12 +33,20 @@ _POWER_DRIFT, _LOG_POWER_DRIFT, _RESIDUAL = 0.003, 0.2, 0.02
 class FittedOrder:
     """A numerical estimate of O(n^power · (log n)^log_power · log(n/ε)). It is not a proof.
 
-    Attributes:
-        power, log_power: None if the order is undetermined; `reason` then says why.
-        power_error, log_power_error: How far each moves between the lower and the upper n, or
-            could move by the fit's miss.
-        residual: The fit's largest relative miss.
-        n_range: The least and the greatest n of the fit.
+    Attributes
+    ----------
+    power, log_power : float or None
+        None if the order is undetermined.
+    formula, latex : str
+        The order as text, with each exponent as a fraction if one is within its error.
+    power_error, log_power_error : float or None
+        How far each moves between the lower and the upper n, or could move by the fit's miss.
+    residual : float or None
+        The fit's largest relative miss.
+    n_range : (float, float) or None
+        The least and the greatest n of the fit.
+    reason : str
+        Why the order is undetermined, if it is.
     """
 
     power: float | None = None
@@ -83,7 +90,17 @@ class FittedOrder:
 
 @frozen(kw_only=True)
 class Complexity:
-    """The orders for θ = 1/2, τ = n (large update) and for θ = 1/√n, τ = 1 (small update)."""
+    """The orders of a kernel's total bound.
+
+    Attributes
+    ----------
+    kernel : str
+        The kernel's name.
+    large_update : FittedOrder
+        For θ = 1/2 and τ = n.
+    small_update : FittedOrder
+        For θ = 1/√n and τ = 1.
+    """
 
     kernel: str
     large_update: FittedOrder
@@ -119,8 +136,26 @@ def order_text(power: str, log_power: str) -> str:
 
 
 @checks_keywords
-def complexity(kernel: KernelFunction | str) -> Complexity:
-    """Estimate the orders of the derived bound. Parameters may depend on n."""
+def complexity(kernel: KernelSource) -> Complexity:
+    """Estimate the orders of the derived bound, by a fit at n up to 1e300.
+
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object. Parameters may depend on n.
+
+    Returns
+    -------
+    Complexity
+        The orders for large and small updates. Those of an ineligible kernel are undetermined.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> orders = kfipm.complexity("bai_psi3:q=2")
+    >>> print(orders.large_update, orders.small_update)
+    O(n^(3/4) log(n/ε)) O(√n log(n/ε))
+    """
     chosen = as_kernel(kernel)
     return Complexity(
         kernel=chosen.name,

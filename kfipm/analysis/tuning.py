@@ -18,8 +18,7 @@ from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.balls import precision
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.parameters import Parameter
-from kfipm.kernels.protocol import KernelFunction
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 _LARGEST_TAU = 100  # In units of n.
 _LARGEST_RISE = 1e4  # Of Ψ₀ over the largest τ.
@@ -27,10 +26,35 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
 @checks_keywords
-def best_update(
-    kernel: KernelFunction | str, *, n: int = DEFAULT_N, eps: float | str = 1e-8
-) -> Analysis:
-    """The analysis at the θ, and the τ from 1 to 100n, with the least total bound."""
+def best_update(kernel: KernelSource, *, n: int = DEFAULT_N, eps: float | str = 1e-8) -> Analysis:
+    """Search for the θ, and the τ from 1 to 100n, with the least total bound.
+
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object.
+    n : int, default 10_000
+        The number of complementary pairs, from 1 to 1e100.
+    eps : float or str, default 1e-8
+        The accuracy ε, as a number or a formula in n.
+
+    Returns
+    -------
+    Analysis
+        At the best `theta` and `tau` found.
+
+    Raises
+    ------
+    InputError
+        If the kernel is not eligible.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> best = kfipm.best_update("bai_psi3:q=2", n=10_000)
+    >>> best.tau, best.total_bound
+    (1.0, 75618)
+    """
     usual = _eligible(analyze(kernel, n=n, eps=eps))
     if usual.total_bound == 0:
         return usual
@@ -110,16 +134,47 @@ def _edges(kernel: Kernel, at: Setting) -> Iterator[float]:
 
 @checks_keywords
 def best_parameters(
-    kernel: KernelFunction | str,
+    kernel: KernelSource,
     *,
     n: int = DEFAULT_N,
     theta: float | str = 0.5,
     tau: float | str | None = None,
     eps: float | str = 1e-8,
 ) -> Analysis:
-    """The analysis of the eligible member of the kernel's family with the least total bound.
+    """Search a kernel's family for the eligible member with the least total bound.
 
     The search varies one parameter at a time, within its range and at most 100 from an end of it.
+    It finds a local minimum.
+
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object. The search starts from its values.
+    n : int, default 10_000
+        The number of complementary pairs, from 1 to 1e100.
+    theta : float or str, default 0.5
+        In (0, 1): each update multiplies μ by 1 − θ. θ, τ and ε may be formulas in n.
+    tau : float or str, optional
+        The threshold τ on Ψ. By default n.
+    eps : float or str, default 1e-8
+        The accuracy ε: the algorithm stops when nμ < ε.
+
+    Returns
+    -------
+    Analysis
+        Its `kernel` is the best member found.
+
+    Raises
+    ------
+    InputError
+        If the kernel has no parameter, or no eligible member is found.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> best = kfipm.best_parameters("bai_psi3", n=10_000)
+    >>> best.kernel.name, best.total_bound
+    ('bai_psi3:q=6.42', 463680)
     """
     at = checked_setting(n, theta, tau, eps)
     member = as_kernel(kernel).at(at.n)

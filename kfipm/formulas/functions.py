@@ -17,15 +17,22 @@ import attrs
 class Function:
     """A function f(u) of a real number.
 
-    Attributes:
-        slope: f′ as a formula in u, from which the Taylor series of f follows. The exponential
-            family has none, since its series come from the addition theorems.
-        slope_at_0: The c with f(u) ≈ c·u for tiny u, if f(0) = 0.
-        reciprocal_of: The g with f = 1/g.
-        is_exponential: Whether f is made of eᵘ, which cannot be written down if u is huge.
-        is_smooth: If not, t must not stand in it.
-        is_reserved: If not, users' own names take precedence. That keeps the meaning of a formula
-            such as erf(t − 1), with parameters r and f, when a function is added.
+    Attributes
+    ----------
+    slope
+        f′ as a formula in u, from which the Taylor series of f follows. The exponential family has
+        none, since its series come from the addition theorems.
+    slope_at_0
+        The c with f(u) ≈ c·u for tiny u, if f(0) = 0.
+    reciprocal_of
+        The g with f = 1/g.
+    is_exponential
+        Whether f is made of eᵘ, which cannot be written down if u is huge.
+    is_smooth
+        If not, t must not stand in it.
+    is_reserved
+        If not, users' own names take precedence. That keeps the meaning of a formula such as erf(t
+        − 1), with parameters r and f, when a function is added.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""What a paper says about its kernel, as data. `kfipm.analysis.audit.checking` checks it.
+"""What a paper says about its kernel, as data. `kfipm.audit` checks it.
 
 Formulas are text, written as kernels are. They may use the kernel's parameters, and the functions
 psi, dpsi, d2psi, d3psi, varrho and rho.
@@ -60,13 +60,18 @@ _FORMULA = _must_be("a number or a formula", _is_formula)
 class Claim:
     """What all kinds of claim share.
 
-    Attributes:
-        label: Where the paper states it, such as "Lemma 2.2(i)".
-        seen: False if it is only recalled. An audit does not hold the paper to such a claim.
-        parameters: The choice of the kernel's parameters that it assumes, e.g. {"q": "log(n)/2"}.
-        constants: Trial values of the constants that the paper leaves open, e.g. {"lambda": 2}.
-        note: A remark to show beside the verdict.
-        amended: Another statement or formula, which is checked if this one is not confirmed.
+    Attributes
+    ----------
+    label, note : str, optional
+        Where the paper states it, such as "Lemma 2.2(i)", and a remark to show beside the verdict.
+    seen : bool, default True
+        False if it is only recalled. An audit does not hold the paper to such a claim.
+    parameters : mapping, optional
+        The choice of the kernel's parameters that it assumes, as in {"q": "log(n)/2"}.
+    constants : mapping, optional
+        Trial values of the constants that the paper leaves open, as in {"lambda": 2}.
+    amended : str, optional
+        Another statement or formula, which is checked if this one is not confirmed.
     """
 
     label: str = field(default="", validator=_TEXT)
@@ -84,10 +89,32 @@ class Claim:
 @checks_fields
 @frozen
 class Inequality(Claim):
-    """A relation or a chain of them, such as "(t-1)^2 <= psi(t) <= dpsi(t)^2/2".
+    """The claim that a relation in one or two variables holds on a range.
 
-    Its variables are one or two of t, z, s, sigma and beta. `where` limits them, as in "0 < t <= 1"
-    or "t > 1, beta > 1"; without a limit a variable takes all positive values.
+    Parameters
+    ----------
+    statement : str
+        A relation or a chain of them, in one or two of t, z, s, sigma and beta. It may use the
+        kernel's parameters, and call psi, dpsi, d2psi, d3psi, varrho and rho.
+    where : str, optional
+        Limits such as "0 < t <= 1" or "t > 1, beta > 1". By default, all positive values.
+    label, note : str, optional
+        Where the paper states it, such as "Lemma 2.2(i)", and a remark to show beside the verdict.
+    seen : bool, default True
+        False if it is only recalled. An audit does not hold the paper to such a claim.
+    parameters : mapping, optional
+        The choice of the kernel's parameters that it assumes, as in {"q": "log(n)/2"}.
+    constants : mapping, optional
+        Trial values of the constants that the paper leaves open, as in {"lambda": 2}.
+    amended : str, optional
+        Another statement or formula, which is checked if this one is not confirmed.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> claim = kfipm.Inequality("(t-1)^2/2 <= psi(t) <= dpsi(t)^2/2", label="Lemma 1")
+    >>> kfipm.audit("classical", claim).findings[0].verdict
+    'confirmed'
     """
 
     statement: str = field(validator=_TEXT)
@@ -97,10 +124,34 @@ class Inequality(Claim):
 @checks_fields
 @frozen
 class VectorInequality(Claim):
-    """A relation that holds at every v > 0, in every dimension n, where `where` does.
+    """The claim that a relation holds at every v > 0, in every dimension n. It is sampled.
 
-    It may use n, Psi = Ψ(v), sigma = σ(v), beta > 1 and Psi_scaled = Ψ(βv). If `step` gives a
-    step length in terms of sigma, it may use alpha, which is that length, and f = Ψ(v₊) − Ψ(v).
+    Parameters
+    ----------
+    statement : str
+        A relation in n, Psi = Ψ(v), sigma = σ(v), beta > 1 and Psi_scaled = Ψ(βv).
+    where : str, optional
+        Relations in the same variables, under which it is claimed.
+    step : str, optional
+        A step length in terms of sigma. Then the statement may use alpha, which is that length,
+        and f = Ψ(v₊) − Ψ(v).
+    label, note : str, optional
+        Where the paper states it, such as "Lemma 2.2(i)", and a remark to show beside the verdict.
+    seen : bool, default True
+        False if it is only recalled. An audit does not hold the paper to such a claim.
+    parameters : mapping, optional
+        The choice of the kernel's parameters that it assumes, as in {"q": "log(n)/2"}.
+    constants : mapping, optional
+        Trial values of the constants that the paper leaves open, as in {"lambda": 2}.
+    amended : str, optional
+        Another statement or formula, which is checked if this one is not confirmed.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> claim = kfipm.VectorInequality("sigma >= sqrt(Psi/2)")
+    >>> kfipm.audit("classical", claim).findings[0].verdict
+    'confirmed'
     """
 
     statement: str = field(validator=_TEXT)
@@ -113,14 +164,37 @@ class VectorInequality(Claim):
 class Bound(Claim):
     """A printed formula for a quantity that `kfipm.analyze` derives.
 
-    Upper bounds on psi0, inner_bound, outer_bound and total_bound are in n, theta, tau, eps and
-    the paper's own psi0. Lower bounds on default_step and max_step are in sigma, and one on the
-    decrease of a default step is in Psi. `where` limits those variables, as in "theta <= 1/2" or
-    "sigma >= 2"; by default tau, sigma and Psi are at least 1.
+    Parameters
+    ----------
+    quantity : str
+        "psi0", "inner_bound", "outer_bound" or "total_bound", which are bounded from above; or
+        "default_step", "max_step" or "decrease", which are bounded from below.
+    formula : float or str
+        An upper bound is in n, theta, tau, eps and the paper's own psi0. A bound on a step is in
+        sigma, and one on the decrease of a default step is in Psi.
+    where : str, optional
+        Limits on those variables, as in "theta <= 1/2" or "sigma >= 2". By default tau, sigma and
+        Psi are at least 1.
+    default_step : bool, default False
+        True if an iteration bound is claimed for the step 1/ψ″(ρ(2σ)). Only then can a run refute
+        it.
+    label, note : str, optional
+        Where the paper states it, such as "Lemma 2.2(i)", and a remark to show beside the verdict.
+    seen : bool, default True
+        False if it is only recalled. An audit does not hold the paper to such a claim.
+    parameters : mapping, optional
+        The choice of the kernel's parameters that it assumes, as in {"q": "log(n)/2"}.
+    constants : mapping, optional
+        Trial values of the constants that the paper leaves open, as in {"lambda": 2}.
+    amended : str, optional
+        Another statement or formula, which is checked if this one is not confirmed.
 
-    Attributes:
-        default_step: True if an iteration bound is claimed for the step 1/ψ″(ρ(2σ)). Only then
-            can a run refute it.
+    Examples
+    --------
+    >>> import kfipm
+    >>> claim = kfipm.Bound("psi0", "2n", "theta = 1/2, tau = n")
+    >>> kfipm.audit("classical", claim).findings[0].verdict
+    'refuted'
     """
 
     quantity: str = field(validator=_one_of(*UPPER_BOUNDS, *LOWER_BOUNDS))
@@ -132,12 +206,35 @@ class Bound(Claim):
 @checks_fields
 @frozen
 class Order(Claim):
-    """O(n^power · (log n)^log_power · log(n/ε)) iterations, for "large" or "small" `update`.
+    """The claim of O(n^power · (log n)^log_power · log(n/ε)) iterations.
 
-    The exponents may be formulas in the kernel's parameters, such as "(q+1)/(2q)".
+    Parameters
+    ----------
+    update : {"large", "small"}
+        θ = 1/2 and τ = n, or θ = 1/√n and τ = 1.
+    power : float or str
+        The exponent of n: a number, or a formula in the kernel's parameters such as "(q+1)/(2q)".
+    log_power : float or str, default 0
+        The exponent of log n, likewise.
+    printed : str, optional
+        The order as the paper gives it, such as "O(q n^((q+1)/(2q)) log(n/ε))".
+    label, note : str, optional
+        Where the paper states it, such as "Lemma 2.2(i)", and a remark to show beside the verdict.
+    seen : bool, default True
+        False if it is only recalled. An audit does not hold the paper to such a claim.
+    parameters : mapping, optional
+        The choice of the kernel's parameters that it assumes, as in {"q": "log(n)/2"}.
+    constants : mapping, optional
+        Trial values of the constants that the paper leaves open, as in {"lambda": 2}.
+    amended : str, optional
+        Must stay empty: the audit shows the derived order instead.
 
-    Attributes:
-        printed: The order as the paper gives it, such as "O(q n^((q+1)/(2q)) log(n/ε))".
+    Examples
+    --------
+    >>> import kfipm
+    >>> claim = kfipm.Order("large", "(q+1)/(2q)")
+    >>> kfipm.audit("bai_psi3:q=2", claim).findings[0].verdict
+    'confirmed'
     """
 
     update: str = field(validator=_one_of("large", "small"))
@@ -155,7 +252,27 @@ class Order(Claim):
 class SequenceBound(Claim):
     """A bound on K, if t₀, …, t_K are positive and tₖ₊₁ ≤ tₖ − β·tₖ^(1−γ), with 0 < γ ≤ 1.
 
-    The formula is in t0, beta and gamma, and is rounded up.
+    Parameters
+    ----------
+    formula : float or str
+        In t0, beta and gamma. It is rounded up.
+    label, note : str, optional
+        Where the paper states it, such as "Lemma 2.2(i)", and a remark to show beside the verdict.
+    seen : bool, default True
+        False if it is only recalled. An audit does not hold the paper to such a claim.
+    parameters : mapping, optional
+        The choice of the kernel's parameters that it assumes, as in {"q": "log(n)/2"}.
+    constants : mapping, optional
+        Trial values of the constants that the paper leaves open, as in {"lambda": 2}.
+    amended : str, optional
+        Another statement or formula, which is checked if this one is not confirmed.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> claim = kfipm.SequenceBound("t0^gamma/(beta gamma)")
+    >>> kfipm.audit("classical", claim).findings[0].verdict
+    'confirmed'
     """
 
     formula: float | str = field(validator=_FORMULA)

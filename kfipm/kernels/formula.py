@@ -19,10 +19,31 @@ _HELPER = re.compile(r"(?P<name>\w+)\s*(?:\(\s*(?P<variable>\w)\s*\))?\s*:?=(?P<
 
 
 def kernel_from_formula(text: str, /, **parameters: Value) -> Kernel:
-    """The kernel with the formula `text` in t.
+    """The kernel with a given formula. It is differentiated and compiled, and never run as Python.
 
-    Values and ranges of parameters may follow the formula, as in "…; q=3, q > 1", and values may
-    be given as keywords. A value may be an expression in n. See docs/formulas.md.
+    Parameters
+    ----------
+    text : str
+        ψ as a formula in t, typed as in print, LaTeX, Python or MATLAB. Values and ranges of
+        parameters may follow it, as in "…; q=3, q > 1". docs/formulas.md lists the notation.
+    **parameters : float or str
+        Further values: numbers, or formulas in n and the other parameters.
+
+    Returns
+    -------
+    Kernel
+
+    Raises
+    ------
+    InputError
+        If the text cannot be read, or ψ(1) = ψ′(1) = 0 or ψ″ > 0 fails.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kernel = kfipm.kernel_from_formula("(t^2 - 1)/2 + (t^(1 - q) - 1)/(q - 1)", q=3)
+    >>> kernel.psi(2)
+    1.125
     """
     check_length(text)
     text = _in_t(in_plain_type(text))

@@ -35,8 +35,42 @@ if TYPE_CHECKING:
 class Kernel:
     """A kernel function with values for its parameters. It never changes.
 
-    Get one from `get_kernel` or `kernel_from_formula`. Its code is compiled, or read from the
-    cache, when it is first evaluated.
+    Get one from `get_kernel` or `kernel_from_formula`, or from a definition. Its code is compiled,
+    or read from the cache, when it is first evaluated.
+
+    Parameters
+    ----------
+    definition : KernelDefinition
+        The formula or the functions, and the parameters.
+    values : mapping, optional
+        Values in place of the parameters' defaults: numbers, or formulas in n and each other.
+    curvature : float, optional
+        If given, ψ is scaled so that ψ″(1) has this value, as by `normalized`.
+    n : float, optional
+        The number of complementary pairs, for values that depend on it, as in `at`.
+
+    Attributes
+    ----------
+    name : str
+        The name or formula with the parameters, as in "wang:q=3".
+    parameters : dict
+        The parameters' values. One that depends on n is text, until `at` is called.
+    definition : KernelDefinition
+        What it was made from.
+    depends_on_n : bool
+        If so, it can be evaluated only after `at`.
+
+    Raises
+    ------
+    InputError
+        If a parameter is unknown or out of range, or the function is not a kernel.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kernel = kfipm.Kernel(kfipm.KernelDefinition("mine", "(t^2 - 1)/2 - log(t)"))
+    >>> kernel.name, kernel.dpsi(2)
+    ('mine', 1.5)
     """
 
     def __init__(
@@ -66,6 +100,7 @@ class Kernel:
 
     @property
     def definition(self) -> KernelDefinition:
+        """What the kernel was made from."""
         return self._definition
 
     @property
@@ -82,6 +117,7 @@ class Kernel:
 
     @property
     def depends_on_n(self) -> bool:
+        """Whether a parameter still waits for n. See `at`."""
         return any(isinstance(value, str) for value in self._values.values())
 
     @cached_property
@@ -101,7 +137,29 @@ class Kernel:
         return _cache.digest(*identity)
 
     def at(self, n: float) -> "Kernel":
-        """The kernel for a problem with n complementary pairs."""
+        """The kernel for a problem of a given size. Solving and analysis call this themselves.
+
+        Parameters
+        ----------
+        n : float
+            The number of complementary pairs, at least 1.
+
+        Returns
+        -------
+        Kernel
+            With numbers for all parameters. It is this kernel, if none depends on n.
+
+        Raises
+        ------
+        InputError
+            If a parameter is out of its range at this n.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.get_kernel("bai_psi3:q=sqrt(n)").at(9).parameters
+        {'q': 3}
+        """
         if not self.depends_on_n:
             resolve(self._declared, self._values, n)  # A range may involve n.
             return self
@@ -118,33 +176,188 @@ class Kernel:
         return self._at_n[n]
 
     def with_parameters(self, /, **values: Value) -> "Kernel":
+        """Another member of the same family. A formula's code is not compiled again.
+
+        Parameters
+        ----------
+        **values : float or str
+            The parameters to change: numbers, or formulas in n and the other parameters.
+
+        Returns
+        -------
+        Kernel
+
+        Raises
+        ------
+        InputError
+            If a parameter is unknown or out of range.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.get_kernel("wang").with_parameters(q=3)
+        <Kernel wang:q=3>
+        """
         changed = self._given | {spelled(name): value for name, value in values.items()}
         return Kernel(self._definition, changed, curvature=self._curvature)
 
     def normalized(self, curvature: float = 2.0) -> "Kernel":
-        """This kernel times the constant that makes ψ″(1) = curvature."""
+        """This kernel times the constant that gives it a chosen ψ″(1).
+
+        Parameters
+        ----------
+        curvature : float, default 2.0
+            The positive value of ψ″(1). The classical kernel has 2.
+
+        Returns
+        -------
+        Kernel
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.get_kernel("bai_psi3", q=3).normalized().d2psi(1)
+        2.0
+        """
         if finite_number(curvature) <= 0:
             raise InputError(f"the curvature ψ″(1) must be positive, not {curvature}")
         return Kernel(self._definition, self._given, curvature=float(curvature))
 
     def psi(self, t: ArrayLike) -> Any:
+        """ψ(t). A value beyond double precision is an infinity of the right sign.
+
+        Parameters
+        ----------
+        t : array_like
+            Not negative. At 0 the result is the limit.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `t`.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kernel = kfipm.get_kernel("bai_psi3", q=2)  # ψ(t) = (t² − 1)/2 + 1/t − 1
+        >>> kernel.psi([1, 2])
+        array([0., 1.])
+        """
         return self._derivative(PSI, t)
 
     def dpsi(self, t: ArrayLike) -> Any:
+        """ψ′(t). A value beyond double precision is an infinity of the right sign.
+
+        Parameters
+        ----------
+        t : array_like
+            Not negative. At 0 the result is the limit.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `t`.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kernel = kfipm.get_kernel("bai_psi3", q=2)  # ψ(t) = (t² − 1)/2 + 1/t − 1
+        >>> kernel.dpsi([1, 2])
+        array([0.  , 1.75])
+        """
         return self._derivative(DPSI, t)
 
     def d2psi(self, t: ArrayLike) -> Any:
+        """ψ″(t). A value beyond double precision is an infinity of the right sign.
+
+        Parameters
+        ----------
+        t : array_like
+            Not negative. At 0 the result is the limit.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `t`.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kernel = kfipm.get_kernel("bai_psi3", q=2)  # ψ(t) = (t² − 1)/2 + 1/t − 1
+        >>> kernel.d2psi(2)
+        1.25
+        """
         return self._derivative(D2PSI, t)
 
     def d3psi(self, t: ArrayLike) -> Any:
+        """ψ‴(t). A value beyond double precision is an infinity of the right sign.
+
+        Parameters
+        ----------
+        t : array_like
+            Not negative. At 0 the result is the limit.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `t`.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kernel = kfipm.get_kernel("bai_psi3", q=2)  # ψ(t) = (t² − 1)/2 + 1/t − 1
+        >>> kernel.d3psi(2)
+        -0.375
+        """
         return self._derivative(D3PSI, t)
 
     def varrho(self, z: ArrayLike) -> Any:
-        """ϱ(z): the t ≥ 1 with ψ(t) = z."""
+        """ϱ(z): the t ≥ 1 with ψ(t) = z.
+
+        Parameters
+        ----------
+        z : array_like
+            Not negative.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `z`.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kernel = kfipm.get_kernel("bai_psi3", q=2)  # ψ(t) = (t² − 1)/2 + 1/t − 1
+        >>> round(kernel.varrho(1), 12)
+        2.0
+        """
         return self._inverse(layout.VARRHO, "ϱ", z)
 
     def rho(self, z: ArrayLike) -> Any:
-        """ρ(z): the t in (0, 1] with −ψ′(t)/2 = z."""
+        """ρ(z): the t in (0, 1] with −ψ′(t)/2 = z.
+
+        Parameters
+        ----------
+        z : array_like
+            Not negative.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of `z`.
+
+        Raises
+        ------
+        InputError
+            If the barrier is finite, and z is beyond −ψ′(0)/2.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kernel = kfipm.get_kernel("bai_psi3", q=2)  # ψ(t) = (t² − 1)/2 + 1/t − 1
+        >>> round(kernel.rho(1.75), 12)
+        0.5
+        """
         return self._inverse(layout.RHO, "ρ", z)
 
     @cached_property
@@ -161,7 +374,19 @@ class Kernel:
         return native
 
     def symbolic(self) -> Any:
-        """ψ as a SymPy expression in `kfipm.formulas.symbolic.t`, or None without a formula."""
+        """ψ for SymPy, with sums written out and parameters as exact fractions.
+
+        Returns
+        -------
+        sympy.Expr or None
+            In the symbol `sympy.Symbol("t", positive=True)`. None without a formula.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.get_kernel("classical").symbolic()
+        t**2/2 - log(t) - 1/2
+        """
         if self._tree is None:
             return None
         self._require_n()
@@ -176,7 +401,21 @@ class Kernel:
         return to_sympy(number(exact(self._curvature))) / psi.diff(t, 2).subs(t, 1) * psi
 
     def multiprecision(self) -> "Multiprecision | None":
-        """psi, dpsi, d2psi and d3psi on mpmath numbers, or None without a formula."""
+        """The kernel on mpmath numbers, at the precision that is current at each call.
+
+        Returns
+        -------
+        Multiprecision or None
+            With psi, dpsi, d2psi and d3psi, each of one number t > 0. None without a formula.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> from mpmath import mp
+        >>> with mp.workdps(30):
+        ...     print(kfipm.get_kernel("classical").multiprecision().psi(2))
+        0.806852819440054690582767878542
+        """
         return self._twin
 
     @cached_property

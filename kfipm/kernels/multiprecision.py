@@ -96,8 +96,9 @@ class Multiprecision:
         with mp.extraprec(_GUARD_BITS):
             if 0 <= outer < len(known):  # From outside only if little of its value is subtracted.
                 other, its_psi = known[outer]
-                is_close = abs((other - t) * self._value(DPSI, other)) < its_psi / 8
-                if is_close and abs(other - t) < abs(start - t):
+                gap, slope = abs(other - t), abs(self._value(DPSI, other))
+                is_close = gap * slope < its_psi / 8 and gap * self._value(D2PSI, other) < slope
+                if is_close and gap < abs(start - t):
                     start, psi = other, its_psi
             psi += self._integral(start, t)
         known.insert(place, (t, psi))

@@ -32,7 +32,7 @@ class Interval(NamedTuple):
     upper_included: bool
 
 
-def _name_of(name: object) -> str:
+def _name_of(name: str) -> str:
     return spelled(str(name))
 
 
@@ -41,8 +41,29 @@ def _name_of(name: object) -> str:
 class Parameter:
     """A named number in a kernel's formula.
 
-    `range` holds comparisons such as "q > 1" or "3/2 <= q <= p + 2", separated by commas.
-    `default` and `recommended` are numbers, or expressions in n and the other parameters.
+    Parameters
+    ----------
+    name : str
+        Not t, nor the name of a function or a constant. σ and sigma are one name.
+    default : float or str
+        A number, or a formula in n and the other parameters.
+    range : str, optional
+        Comparisons such as "q > 1" or "3/2 <= q <= p + 2", separated by commas.
+    recommended : float or str, optional
+        The choice that its paper makes, such as "log(n)/2".
+    integer : bool, default False
+        Whether it must be a whole number.
+
+    Raises
+    ------
+    InputError
+        If the name cannot be used.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.Parameter("q", 2, range="q > 1", recommended="log(n)/2").default
+    2
     """
 
     name: str = attrs.field(converter=_name_of)
@@ -56,7 +77,24 @@ class Parameter:
             raise InputError(f"{self.name!r} cannot be the name of a parameter")
 
     def interval(self, values: Mapping[str, float]) -> Interval:
-        """The ends of the range, given the values of the other parameters."""
+        """The ends of the range.
+
+        Parameters
+        ----------
+        values : mapping
+            The values of the other parameters that the range names.
+
+        Returns
+        -------
+        Interval
+            The named tuple (lower, upper, lower_included, upper_included).
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.Parameter("q", 2, range="1 < q <= p + 2").interval({"p": 1})
+        Interval(lower=1.0, upper=3.0, lower_included=False, upper_included=True)
+        """
         lower, upper = (-math.inf, True), (math.inf, False)
         for left, sign, right in comparisons(self.range):
             if sign.startswith(">"):

@@ -6,7 +6,7 @@ from collections import defaultdict
 from contextlib import redirect_stdout
 from functools import cache, lru_cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import TypeAlias
 
 import attrs
 
@@ -18,15 +18,31 @@ from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.foreign import definition_of
 from kfipm.kernels.formula import kernel_from_formula
 from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.protocol import Derivatives, KernelFunction
 
 GROUP = "kfipm.kernels"
+
+# What will do wherever a kernel is asked for. Text is a name or a formula.
+KernelSource: TypeAlias = str | KernelFunction | KernelDefinition | Derivatives
 
 # Words joined by single blanks, hyphens or slashes. With no t among them they are not a formula.
 _WORDS = re.compile(r"[A-Za-z]\w+(?:[-./ ]\w+)*")
 
 
 def list_kernels() -> list[str]:
-    """The names of the installed kernels. No plug-in is imported."""
+    """The names of the installed kernels. No plug-in is imported.
+
+    Returns
+    -------
+    list of str
+        Sorted names, each of which `get_kernel` takes.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> "classical" in kfipm.list_kernels()
+    True
+    """
     return sorted(_entry_points())
 
 
@@ -38,11 +54,34 @@ def qualified_names() -> list[str]:
     return names
 
 
-def get_kernel(name: Any, /, **parameters: Value) -> Kernel:
-    """An installed kernel, as in get_kernel("wang:q=3") or get_kernel("wang", q=3).
+def get_kernel(name: KernelSource, /, **parameters: Value) -> Kernel:
+    """An installed kernel, with values for its parameters.
 
-    If two packages use one name, "package/name" picks between them. A formula or a kernel object
-    will do too, as it does wherever a kernel is asked for.
+    Parameters
+    ----------
+    name : str, KernelFunction or KernelDefinition
+        A name from `list_kernels`, perhaps with values, as in "wang:q=3". If two packages use one
+        name, "package/name" picks between them. A formula will do too, and so will any object with
+        the functions psi, dpsi, d2psi and d3psi.
+    **parameters : float or str
+        Values in place of the defaults: numbers, or formulas in n and the other parameters.
+
+    Returns
+    -------
+    Kernel
+
+    Raises
+    ------
+    InputError
+        If the name or a parameter is unknown, a value is out of range, or the plug-in is broken.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.get_kernel("wang", q=3)
+    <Kernel wang:q=3>
+    >>> kfipm.get_kernel("bai_psi3:q=log(n)/2").depends_on_n
+    True
     """
     return as_kernel(name, **parameters)
 
@@ -61,7 +100,7 @@ def _installed(name: str, /, **parameters: Value) -> Kernel:
         raise InputError(f"kernel {name}{origin}: {error}") from None
 
 
-def as_kernel(kernel: Any, /, **parameters: Value) -> Kernel:
+def as_kernel(kernel: KernelSource, /, **parameters: Value) -> Kernel:
     """A Kernel from one, from a name, a formula or a definition, or from an object with ψ…ψ‴."""
     if isinstance(kernel, str):
         if parameters:
@@ -69,8 +108,8 @@ def as_kernel(kernel: Any, /, **parameters: Value) -> Kernel:
         return _remembered(kernel)
     if isinstance(kernel, Kernel):
         return kernel.with_parameters(**parameters) if parameters else kernel
-    is_definition = isinstance(kernel, KernelDefinition)
-    return Kernel(kernel if is_definition else definition_of(kernel), parameters)
+    definition = kernel if isinstance(kernel, KernelDefinition) else definition_of(kernel)
+    return Kernel(definition, parameters)
 
 
 def load_definition(name: str) -> KernelDefinition:

@@ -18,6 +18,7 @@ OUTSIDE_THE_CATALOGUE = [
     "(t^2-1)/2 + (t^(1-pi)-1)/(pi-1)",
     "1e-6*((t^2-1)/2 + 1/t - 1)",
     "(t^2-1)/2 - integral(log(1+1/x)/log(2)/x, (x, 1, t))",
+    "(t^2-1)/2 + (1/erf(t) - 1/erf(1))*erf(1)^2*E*sqrt(pi)/2",
 ]
 
 

@@ -133,6 +133,7 @@ def test_the_twin_integrates_a_doubly_exponential_barrier():
         exact = twin.dpsi(0.005) ** 2 / twin.d2psi(0.005)
     with mp.workdps(30):
         assert abs(twin.psi(0.005) / exact - 1) < 1e-28
+        assert abs(twin.psi(0.5) / mp.quad(twin.dpsi, [1, 0.5]) - 1) < 1e-28
 
 
 def test_the_twin_adds_the_digits_that_a_formula_cancels():

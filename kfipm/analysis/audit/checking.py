@@ -28,8 +28,7 @@ from kfipm.kernels.claims import (
     VectorInequality,
 )
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.protocol import KernelFunction
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 # If a claim fails, its open constants are tried at these multiples too.
 _FACTORS = (10, 1e3, 1e12, 0.1, 1e-3)
@@ -46,7 +45,19 @@ _SUBJECTS = {
 
 @frozen(kw_only=True)
 class Audit:
-    """One finding for each claim, in the claims' order. `source` is the paper that made them."""
+    """The verdicts on a kernel's claims. `audit[label]` gives one finding.
+
+    Attributes
+    ----------
+    kernel : str
+        The kernel's name.
+    source : str
+        The paper that made the claims, if they are the kernel's own.
+    findings : tuple of Finding
+        One for each claim, in the claims' order.
+    counts : dict
+        How many findings have each verdict.
+    """
 
     kernel: str
     source: str
@@ -63,14 +74,39 @@ class Audit:
 
 @checks_keywords
 def audit(
-    kernel: KernelFunction | str,
+    kernel: KernelSource,
     claims: ClaimSource = None,
     *,
     constants: Mapping[str, float] | None = None,
 ) -> Audit:
-    """Check `claims`, given as objects or as a TOML file; by default, the kernel's own.
+    """Check what a paper, or a draft, claims about a kernel.
 
-    `constants` sets those that the claims leave open, as in {"lambda": 10}.
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object.
+    claims : claim, iterable of claims, or path, optional
+        Claims as objects, or a TOML file of them. By default the kernel's own.
+    constants : mapping, optional
+        Values for the constants that the claims leave open, as in {"lambda": 10}.
+
+    Returns
+    -------
+    Audit
+        Each claim as confirmed, refuted, not supported or not judged.
+
+    Raises
+    ------
+    InputError
+        If a claim or its file cannot be read.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> claim = kfipm.Inequality("psi(t) >= (t-1)^2", "t >= 1", label="Lemma 1")
+    >>> finding = kfipm.audit("bai_psi3:q=2", [claim])["Lemma 1"]
+    >>> finding.verdict, finding.threshold
+    ('refuted', 2.0)
     """
     chosen = as_kernel(kernel)
     listed = claims_for(chosen, claims, constants)

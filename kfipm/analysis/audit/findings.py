@@ -16,14 +16,27 @@ ESTIMATED = "estimated"
 class Finding:
     """The verdict on one claim.
 
-    Attributes:
-        verdict: "confirmed"; "refuted", with a witness; "not supported" by the derived bound,
-            which leaves open whether it is true; or "not judged".
-        basis: What a confirmation rests on: "proved" (on `proved_on`), "sampled" or "estimated".
-        seen: False if the claim, or the kernel that it is about, was only recalled.
-        witness: Where it fails, or where the derived bound exceeds it.
-        threshold: Where an inequality in one variable turns false.
-        amended: The finding on the claim's amended form, if this one is not confirmed.
+    Attributes
+    ----------
+    label, statement, note : str
+        Where the claim stands, what it says, and its remark.
+    verdict : str
+        "confirmed"; "refuted", with a witness; "not supported" by the derived bound, which leaves
+        open whether it is true; or "not judged".
+    basis : str or None
+        What a confirmation rests on: "proved", "sampled" or "estimated".
+    detail : str
+        The evidence, in words.
+    seen : bool
+        False if the claim, or the kernel that it is about, was only recalled.
+    proved_on : tuple of (float, float)
+        The ranges that a proof covers.
+    witness : mapping or None
+        Where it fails, or where the derived bound exceeds it.
+    threshold : float or None
+        Where an inequality in one variable turns false.
+    amended : Finding or None
+        The finding on the claim's amended form, if this one is not confirmed.
     """
 
     label: str = ""

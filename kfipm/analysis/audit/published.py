@@ -25,17 +25,21 @@ from kfipm.formulas.syntax import exact
 from kfipm.formulas.tokens import spelled
 from kfipm.kernels.claims import UPPER_BOUNDS, Bound, Claim
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.protocol import KernelFunction
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 
 @frozen(kw_only=True)
 class Published:
-    """The printed counterparts of an `Analysis`; None where the paper prints none.
+    """The printed counterparts of an `Analysis`.
 
-    Attributes:
-        labels: Where each quantity is printed.
-        constants: The values taken for the constants that the paper leaves open.
+    Attributes
+    ----------
+    psi0, inner_bound, outer_bound, total_bound : float or None
+        None where the paper prints none for this setting.
+    labels : mapping
+        Where each quantity is printed.
+    constants : mapping
+        The values taken for the constants that the paper leaves open.
     """
 
     labels: Mapping[str, str]
@@ -48,12 +52,15 @@ class Published:
     _claims: Mapping[str, Bound] = field(repr=False)
 
     def default_step(self, sigma: ArrayLike) -> Any:
+        """The printed bound on the default step at σ, a number or an array; else None."""
         return self._apply("default_step", sigma)
 
     def max_step(self, sigma: ArrayLike) -> Any:
+        """The printed bound on the largest step at σ, a number or an array; else None."""
         return self._apply("max_step", sigma)
 
     def decrease(self, proximity: ArrayLike) -> Any:
+        """The printed bound on the decrease at Ψ, a number or an array; else None."""
         return self._apply("decrease", proximity)
 
     def _apply(self, quantity: str, x: ArrayLike) -> Any:
@@ -66,7 +73,7 @@ class Published:
 
 @checks_keywords
 def published_bounds(
-    kernel: KernelFunction | str,
+    kernel: KernelSource,
     *,
     n: int = DEFAULT_N,
     theta: float | str = 0.5,
@@ -75,9 +82,36 @@ def published_bounds(
     claims: ClaimSource = None,
     constants: Mapping[str, float] | None = None,
 ) -> Published:
-    """Evaluate the formulas of the kernel's paper, or of `claims`, with the arguments of `analyze`.
+    """Evaluate a paper's printed bounds as they stand. Whether they hold is for `audit` to say.
 
-    `constants` sets those that the paper leaves open, as in {"lambda": 10}.
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object.
+    n : int, default 10_000
+        The number of complementary pairs, from 1 to 1e100.
+    theta : float or str, default 0.5
+        In (0, 1): each update multiplies μ by 1 − θ. θ, τ and ε may be formulas in n.
+    tau : float or str, optional
+        The threshold τ on Ψ. By default n.
+    eps : float or str, default 1e-8
+        The accuracy ε: the algorithm stops when nμ < ε.
+    claims : claim, iterable of claims, or path, optional
+        Claims as objects, or a TOML file of them. By default the kernel's own.
+    constants : mapping, optional
+        Values for the constants that the claims leave open, as in {"lambda": 10}.
+
+    Returns
+    -------
+    Published
+        For each quantity, the first claim that was seen and that applies to this setting.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> claim = kfipm.Bound("psi0", "3n", "theta = 1/2, tau = n")
+    >>> kfipm.published_bounds("classical", n=100, claims=[claim]).psi0
+    300.0
     """
     at = checked_setting(n, theta, tau, eps)
     chosen = as_kernel(kernel)

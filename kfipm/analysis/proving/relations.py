@@ -96,15 +96,26 @@ class Relation:
 class Evidence:
     """How a statement was decided.
 
-    Attributes:
-        verdict: "proved", "sampled" or "refuted".
-        method: "exact algebra", "ball arithmetic", "high precision" or "double precision".
-        proved_on: The ranges that the proof covers.
-        sampled_on: From the first to the last sample at which it was seen to hold.
-        samples: How many such samples there were.
-        witness: A point at which it fails.
-        margin: The larger side, as stated, less the smaller, at the witness.
-        threshold: Where it begins to fail, on the way out to the witness.
+    Attributes
+    ----------
+    verdict : str
+        "proved", "sampled" or "refuted".
+    holds : bool
+        Whether it was proved, or held at every sample.
+    method : str
+        "exact algebra", "ball arithmetic", "high precision" or "double precision".
+    proved_on : tuple of (float, float)
+        The ranges that the proof covers.
+    sampled_on : (float, float) or None
+        From the first to the last sample at which it was seen to hold.
+    samples : int
+        How many such samples there were.
+    witness : mapping or None
+        A point at which it fails.
+    margin : float or None
+        The larger side, as stated, less the smaller, at the witness.
+    threshold : float or None
+        Where it begins to fail, on the way out to the witness.
     """
 
     verdict: str

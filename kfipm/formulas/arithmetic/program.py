@@ -51,9 +51,12 @@ class Program:
 
     The leaves are ("variable", name), ("parameter", index) and ("number", numerator, denominator).
 
-    Attributes:
-        outputs: The instruction that gives each result, or None where there is no closed form.
-        calls: The operations that are supplied with each run, such as psi in a claim.
+    Attributes
+    ----------
+    outputs
+        The instruction that gives each result, or None where there is no closed form.
+    calls
+        The operations that are supplied with each run, such as psi in a claim.
     """
 
     instructions: tuple[Instruction, ...]
