@@ -64,7 +64,7 @@ __all__ = [
 # What editors and type checkers read. A test holds it to `_HOMES`, which is what runs.
 if TYPE_CHECKING:
     from kfipm import testing as testing
-    from kfipm.analysis.audit.audit import audit
+    from kfipm.analysis.audit.checking import audit
     from kfipm.analysis.audit.published import published_bounds
     from kfipm.analysis.bounds import Analysis, analyze
     from kfipm.analysis.eligibility import check_eligibility
@@ -105,7 +105,7 @@ else:
 
 
 _HOMES = {
-    "audit": "analysis.audit.audit",
+    "audit": "analysis.audit.checking",
     "published_bounds": "analysis.audit.published",
     "Analysis": "analysis.bounds",
     "analyze": "analysis.bounds",

@@ -4,16 +4,16 @@ import math
 import pickle
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.quadrature import gauss_legendre_in_doubles
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
 
 __all__ = ["check_kernel"]
 
@@ -24,11 +24,29 @@ _ACCURACY = 1e-12
 
 
 @checks_keywords
-def check_kernel(kernel: Any, *, n: int = 1000) -> None:
-    """Raise AssertionError, listing every fault, unless `kernel` keeps the contract.
+def check_kernel(kernel: KernelSource, *, n: int = 1000) -> None:
+    """Assert that a kernel keeps the contract.
 
-    `kernel` is anything that `kfipm.solve` takes, and `n` is used if it depends on n. Eligibility
-    is no part of the contract: see `kfipm.check_eligibility`.
+    Each derivative must be the slope of the one before, and agree with the formula. Extreme t must
+    give no NaN and no wrong sign, the inverses must be right to 1e-12, and pickling must work.
+    Eligibility is no part of the contract: see `kfipm.check_eligibility`.
+
+    Parameters
+    ----------
+    kernel : str, KernelFunction or KernelDefinition
+        A name such as "wang:q=3", a formula in t, or an object.
+    n : int, default 1000
+        Used if the kernel depends on n.
+
+    Raises
+    ------
+    AssertionError
+        With a list of every fault.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.testing.check_kernel("(t^2 - 1)/2 - log(t)")
     """
     try:
         checked = as_kernel(kernel).at(n)
@@ -42,7 +60,7 @@ def check_kernel(kernel: Any, *, n: int = 1000) -> None:
 
 def _derivatives(kernel: Kernel) -> Iterator[str]:
     """Each function must rise by the integral of the next, over a short interval."""
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    nodes, weights = gauss_legendre_in_doubles(12)
     for lower, higher in pairwise(DERIVATIVES):
         for t in _POINTS:
             half = 1e-3 * t

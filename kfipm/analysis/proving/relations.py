@@ -10,9 +10,10 @@ import sympy
 from attrs import field, frozen
 from flint import arb
 
-from kfipm.analysis.arithmetic.balls import BALLS, NAN, ball, sharpen
-from kfipm.analysis.arithmetic.precise import PreciseKernel
-from kfipm.analysis.arithmetic.program import Program
+from kfipm.analysis.enclosures.precise import PreciseKernel
+from kfipm.formulas.arithmetic.balls import BALLS, NAN, ball, sharpen
+from kfipm.formulas.arithmetic.program import Program
+from kfipm.formulas.arithmetic.transcription import transcribe
 
 PROVED, SAMPLED, REFUTED = "proved", "sampled", "refuted"
 EXACT, BALL, HIGH, DOUBLE = (
@@ -62,13 +63,13 @@ class Relation:
 
     @cached_property
     def program(self) -> Program:
-        return Program(self.expression)
+        return transcribe(self.expression)
 
     def enclose(self, kernel: PreciseKernel, point: Mapping[str, Any]) -> Any:
         """The margin on balls or series, at the current precision."""
         constants = {name: ball(value) for name, value in self.constants.items()}
         try:
-            return self.program.run(BALLS, {**constants, **point}, kernel.call)
+            return self.program.run(BALLS, {**constants, **point}, kernel.functions)
         except (ValueError, ZeroDivisionError):  # FLINT's words for a series with a pole.
             return NAN
 
@@ -95,15 +96,26 @@ class Relation:
 class Evidence:
     """How a statement was decided.
 
-    Attributes:
-        verdict: "proved", "sampled" or "refuted".
-        method: "exact algebra", "ball arithmetic", "high precision" or "double precision".
-        proved_on: The ranges that the proof covers.
-        sampled_on: From the first to the last sample at which it was seen to hold.
-        samples: How many such samples there were.
-        witness: A point at which it fails.
-        margin: The larger side, as stated, less the smaller, at the witness.
-        threshold: Where it begins to fail, on the way out to the witness.
+    Attributes
+    ----------
+    verdict : str
+        "proved", "sampled" or "refuted".
+    holds : bool
+        Whether it was proved, or held at every sample.
+    method : str
+        "exact algebra", "ball arithmetic", "high precision" or "double precision".
+    proved_on : tuple of (float, float)
+        The ranges that the proof covers.
+    sampled_on : (float, float) or None
+        From the first to the last sample at which it was seen to hold.
+    samples : int
+        How many such samples there were.
+    witness : mapping or None
+        A point at which it fails.
+    margin : float or None
+        The larger side, as stated, less the smaller, at the witness.
+    threshold : float or None
+        Where it begins to fail, on the way out to the witness.
     """
 
     verdict: str

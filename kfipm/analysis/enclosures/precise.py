@@ -10,8 +10,11 @@ import numpy as np
 import sympy
 from flint import arb, arb_series, ctx
 
-from kfipm.analysis.arithmetic.antiderivative import Antiderivative
-from kfipm.analysis.arithmetic.balls import (
+from kfipm.analysis.enclosures.antiderivative import Antiderivative
+from kfipm.analysis.enclosures.inverses import RHO, VARRHO, invert
+from kfipm.analysis.enclosures.memo import per_kernel
+from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.balls import (
     BALLS,
     NAN,
     PRECISIONS,
@@ -21,10 +24,9 @@ from kfipm.analysis.arithmetic.balls import (
     variable,
     without_constant,
 )
-from kfipm.analysis.arithmetic.memo import per_kernel
-from kfipm.analysis.arithmetic.program import Program, Unsupported
-from kfipm.analysis.arithmetic.roots import RHO, VARRHO, invert
-from kfipm.errors import InputError
+from kfipm.formulas.arithmetic.program import Operations, Unsupported
+from kfipm.formulas.arithmetic.quadrature import gauss_legendre_in_doubles
+from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.symbolic import t as symbol_t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
@@ -53,11 +55,11 @@ class PreciseKernel(ABC):
     def rho(self, z: Any) -> Any:
         return invert(self, RHO, z)
 
-    def call(self, name: str, x: Any) -> Any:
+    @property
+    def functions(self) -> Operations:
         """What a formula means by psi(x), rho(x) and the like."""
-        if name in DERIVATIVES:
-            return self.derivative(DERIVATIVES.index(name), x)
-        return self.varrho(x) if name == "varrho" else self.rho(x)
+        derivatives = {name: partial(self.derivative, k) for k, name in enumerate(DERIVATIVES)}
+        return {**derivatives, "varrho": self.varrho, "rho": self.rho}
 
 
 class FormulaKernel(PreciseKernel):
@@ -73,11 +75,11 @@ class FormulaKernel(PreciseKernel):
         super().__init__(kernel)
         slope = sympy.diff(formula, symbol_t)
         tilt = 0 if as_typed else _residue_at_1(slope)
-        self.slope = Program(slope - tilt)
+        self.slope = transcribe(slope - tilt)
         self.psi = None
         if not formula.has(sympy.Integral):
             offset = 0 if as_typed else _residue_at_1(formula)
-            self.psi = Program(formula - offset - tilt * (symbol_t - 1))
+            self.psi = transcribe(formula - offset - tilt * (symbol_t - 1))
         self._integral = Antiderivative(partial(self.derivative, 1), rigorous=False)
         self._last_series: tuple[Any, arb_series] | None = None
 
@@ -117,7 +119,7 @@ class FormulaKernel(PreciseKernel):
 
 def _residue_at_1(formula: sympy.Expr) -> sympy.Expr:
     with precision(PRECISIONS[1]):
-        value = Program(formula).run(BALLS, {"t": arb(1)})
+        value = transcribe(formula).run(BALLS, {"t": arb(1)})
     return formula.xreplace({symbol_t: sympy.S.One}) if value != 0 else sympy.S.Zero
 
 
@@ -129,7 +131,7 @@ class DoubleKernel(PreciseKernel):
     _RELATIVE_ERROR = 1e-12
     _NEIGHBOURS = 1 + 2.0**-36 * np.arange(-3, 4)
     _NEAR_1 = 2.0**-10
-    _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+    _NODES, _WEIGHTS = gauss_legendre_in_doubles(6)
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
