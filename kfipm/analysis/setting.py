@@ -6,9 +6,9 @@ from typing import Any
 
 from attrs import frozen
 
-from kfipm._support.numbers import is_finite_number
+from kfipm._support.numbers import whole_number
 from kfipm.errors import InputError
-from kfipm.formulas.expressions import value_at
+from kfipm.formulas.expressions import option_at
 
 DEFAULT_N = 10_000
 
@@ -28,9 +28,8 @@ def usual_setting(update: str, n: int, eps: float = 1e-8) -> Setting:
 
 def dimension(n: Any) -> int:
     """n as an integer. The float 1e30 means 10³⁰, not the double nearest to it."""
-    if is_finite_number(n) and 1 <= n <= 1e100 and n % 1 == 0:
-        return int(n) if isinstance(n, Integral) else int(Decimal(repr(float(n))))
-    raise InputError(f"n must be a whole number from 1 to 1e100, not {n!r}")
+    whole = whole_number(n, "n", most=1e100)
+    return whole if isinstance(n, Integral) else int(Decimal(repr(float(n))))
 
 
 def checked_setting(
@@ -40,10 +39,7 @@ def checked_setting(
     size = dimension(n)
     values = {}
     for name, given in (("theta", theta), ("tau", "n" if tau is None else tau), ("eps", eps)):
-        try:
-            values[name] = value_at(given, size)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+        values[name] = option_at(given, name, size)
         if not 1e-300 <= values[name] <= 1e300:
             raise InputError(f"{name} must be positive (1e-300 to 1e300), not {values[name]:g}")
     if values["theta"] >= 1:

@@ -11,7 +11,7 @@ from kfipm.errors import InputError, InputWarning
 from kfipm.kernels.claims import Order
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.parameters import Parameter
-from kfipm.kernels.registry import get_kernel, package_of, qualified_names
+from kfipm.kernels.registry import KERNELS, get_kernel
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _working_definitions() -> list[KernelDefinition]:
     definitions = []
-    for name in qualified_names():
+    for name in KERNELS.qualified_names():
         try:
             definitions.append(get_kernel(name).definition)
         except InputError as error:
@@ -89,7 +89,7 @@ def _parameter(parameter: Parameter) -> str:
 
 def _package(definition: KernelDefinition) -> str:
     try:
-        return package_of(definition.name)
+        return KERNELS.package_of(definition.name)
     except InputError:  # A typed formula belongs to no package.
         return ""
 

@@ -1,16 +1,16 @@
 """`kfipm.compare`: run a grid of kernels and settings on problems, and rank the outcome."""
 
 import os
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 from kfipm._support.keywords import checks_keywords
+from kfipm._support.numbers import switch, whole_number
 from kfipm.comparison.design.experiment import make_experiment
 from kfipm.comparison.design.options import (
     OptionError,
+    checked,
     folder_option,
-    switch,
     text_option,
-    whole_number,
 )
 from kfipm.comparison.execution.local import Executor, LocalExecutor
 from kfipm.comparison.execution.machine import usable_cores
@@ -18,18 +18,23 @@ from kfipm.comparison.execution.runs import CODE
 from kfipm.comparison.execution.schedule import carry_out
 from kfipm.comparison.result import Comparison
 from kfipm.comparison.storage.store import STORE_NAME, open_store
+from kfipm.engine.methods.registry import MethodSource
+from kfipm.engine.methods.step_rules import StepRuleSource
+from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.registry import KernelSource
+from kfipm.problems.io.sources import ProblemSource
 
 
 @checks_keywords
 def compare(
-    kernels: Any = None,
-    problems: Any = None,
+    kernels: KernelSource | Iterable[KernelSource] | None = None,
+    problems: ProblemSource | Iterable[ProblemSource] | None = None,
     *,
-    method: Any = "algorithm1",
-    step: Any = "line-search",
-    theta: Any = 0.9,
-    tau: Any = None,
-    baselines: Any = (),
+    method: MethodSource | Iterable[MethodSource] = "algorithm1",
+    step: StepRuleSource | Iterable[StepRuleSource] = "line-search",
+    theta: float | str | Iterable[float | str] = 0.9,
+    tau: float | str | Iterable[float | str | None] | None = None,
+    baselines: str | Iterable[str] | None = (),
     normalize: bool = False,
     start: str = "embedding",
     tol: float = 1e-8,
@@ -37,9 +42,9 @@ def compare(
     presolve: bool = True,
     time_limit: float = 60.0,
     max_iterations: int | None = None,
-    references: Any = None,
+    references: str | os.PathLike[str] | Mapping[str, float | str] | None = None,
     accuracy: float | None = None,
-    versus: Any = None,
+    versus: str | Kernel | None = None,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -108,9 +113,9 @@ def compare(
     folder = None if out is None else folder_option(out, "out")
     if jobs is not None and scheduler is not None:
         raise OptionError("jobs is for this machine's cores; a cluster has its own workers", "jobs")
-    jobs = usable_cores() if jobs is None else whole_number(jobs, "jobs")
+    jobs = usable_cores() if jobs is None else checked(whole_number, jobs, "jobs")
     address = None if scheduler is None else text_option(scheduler, "scheduler")
-    retry, progress = switch(retry, "retry"), switch(progress, "progress")
+    retry, progress = checked(switch, retry, "retry"), checked(switch, progress, "progress")
     experiment = make_experiment(
         kernels=kernels,
         problems=problems,

@@ -9,7 +9,12 @@ import attrs
 from rich.console import Console
 
 from kfipm._support.keywords import checks_keywords
-from kfipm.comparison.design.options import folder_option, text_option, whole_number
+from kfipm._support.numbers import whole_number
+from kfipm.comparison.design.options import (
+    checked,
+    folder_option,
+    text_option,
+)
 from kfipm.comparison.reports import tables
 from kfipm.comparison.reports.terminal import ranking_parts
 from kfipm.comparison.scoring.scores import Scores, Standing, score
@@ -110,7 +115,7 @@ def load_comparison(
     1
     """
     path = folder_option(store, "store")
-    number = None if number is None else whole_number(number, "number")
+    number = None if number is None else checked(whole_number, number, "number")
     with open_store(path / STORE_NAME if path.is_dir() else path, create=False) as opened:
         design = opened.design(number)
         if versus is not None:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from kfipm._support.arrays import Floats
@@ -14,7 +13,8 @@ from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.methods.registry import BUILT_IN, MethodSource, as_method
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError, InputWarning, unknown
-from kfipm.problems.arrays import as_matrix, as_vector
+from kfipm.kernels.registry import KernelSource
+from kfipm.problems.arrays import Numbers, as_matrix, as_vector
 from kfipm.problems.linear_program import LinearProgram
 
 _STATUS_CODES = {
@@ -44,19 +44,19 @@ _SCIPY_ONLY_OPTIONS = (
 
 
 def linprog(
-    c: ArrayLike,
-    A_ub: Any = None,
-    b_ub: ArrayLike | None = None,
-    A_eq: Any = None,
-    b_eq: ArrayLike | None = None,
+    c: Numbers,
+    A_ub: Numbers | None = None,
+    b_ub: Numbers | None = None,
+    A_eq: Numbers | None = None,
+    b_eq: Numbers | None = None,
     bounds: Any = (0, None),
     method: MethodSource = _DEFAULT_METHOD,
     callback: Callable[[OptimizeResult], Any] | None = None,
     options: Mapping[str, Any] | None = None,
-    x0: ArrayLike | None = None,
-    integrality: ArrayLike | None = None,
+    x0: Numbers | None = None,
+    integrality: Numbers | None = None,
     *,
-    kernel: Any = "touil_fathi",
+    kernel: KernelSource = "touil_fathi",
     **more_options: Any,
 ) -> OptimizeResult:
     """Minimise cᵀx with A_ub·x ≤ b_ub, A_eq·x = b_eq and bounds, as `scipy.optimize.linprog`.

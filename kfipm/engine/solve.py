@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from kfipm._support.keywords import checks_keywords
 from kfipm.engine.driver.options import Options
@@ -15,7 +14,8 @@ from kfipm.engine.driver.runner import Runner
 from kfipm.engine.methods.registry import MethodSource
 from kfipm.engine.methods.step_rules import StepRuleSource
 from kfipm.errors import InputError, InputWarning
-from kfipm.kernels.registry import as_kernel
+from kfipm.kernels.registry import KernelSource, as_kernel
+from kfipm.problems.arrays import Numbers
 from kfipm.problems.io.sources import ProblemSource, as_problem
 from kfipm.problems.linear_program import LinearProgram
 
@@ -26,7 +26,7 @@ _RESIDUE = 1e-14
 @checks_keywords
 def solve(
     problem: ProblemSource,
-    kernel: Any = "touil_fathi",
+    kernel: KernelSource = "touil_fathi",
     *,
     method: MethodSource = "algorithm1",
     step: StepRuleSource = "line-search",
@@ -34,7 +34,7 @@ def solve(
     tau: float | str | None = None,
     tol: float = 1e-8,
     eps: float | None = None,
-    start: Sequence[ArrayLike] | None = None,
+    start: Sequence[Numbers] | None = None,
     presolve: bool = True,
     time_limit: float | None = None,
     max_iterations: int | None = None,

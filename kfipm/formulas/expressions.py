@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from numbers import Real
 
+from kfipm._support.numbers import is_number, number
 from kfipm.errors import InputError
 from kfipm.formulas.evaluation import UndefinedError, evaluate
 from kfipm.formulas.parser import parse
@@ -16,6 +16,14 @@ from kfipm.formulas.tokens import error_at
 def value_at(expression: float | str, n: float) -> float:
     """The finite value of a number, or of an expression in n."""
     return value_of(expression, {"n": n})
+
+
+def option_at(expression: float | str, name: str, n: float) -> float:
+    """As `value_at`, with the option's name in an error."""
+    try:
+        return value_at(expression, n)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def value_of(expression: float | str, values: Mapping[str, float]) -> float:
@@ -34,14 +42,11 @@ def names_in(expression: float | str, allowed: tuple[str, ...] = ("n",)) -> set[
 
 
 def finite_number(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if not is_number(value):
         raise InputError(f"expected a number or an expression, not {value!r}")
-    try:
-        if math.isfinite(value):
-            return float(value)
-    except OverflowError:
-        raise InputError("a number is too large for double precision") from None
-    raise InputError(f"expected a finite number, not {value}")
+    if not math.isfinite(finite := number(value, "a number")):
+        raise InputError(f"expected a finite number, not {value}")
+    return finite
 
 
 @lru_cache(maxsize=1024)

@@ -1,16 +1,13 @@
 """The installed kernels: entry points in the group `kfipm.kernels`, loaded when first asked for."""
 
 import re
-import sys
-from collections import defaultdict
-from contextlib import redirect_stdout
-from functools import cache, lru_cache
-from importlib.metadata import EntryPoint, entry_points
+from functools import lru_cache
 from typing import TypeAlias
 
 import attrs
 
-from kfipm.errors import InputError, unknown
+from kfipm._support.plugins import Plugins
+from kfipm.errors import InputError
 from kfipm.formulas.clauses import Value, head_and_clauses, read_clauses
 from kfipm.formulas.parser import HEADING
 from kfipm.formulas.size_limits import check_length
@@ -20,7 +17,7 @@ from kfipm.kernels.formula import kernel_from_formula
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.protocol import Derivatives, KernelFunction
 
-GROUP = "kfipm.kernels"
+KERNELS = Plugins("kfipm.kernels", "kernel")
 
 # What will do wherever a kernel is asked for. Text is a name or a formula.
 KernelSource: TypeAlias = str | KernelFunction | KernelDefinition | Derivatives
@@ -43,15 +40,7 @@ def list_kernels() -> list[str]:
     >>> "classical" in kfipm.list_kernels()
     True
     """
-    return sorted(_entry_points())
-
-
-def qualified_names() -> list[str]:
-    """As `list_kernels`, with "package/name" for each kernel whose name clashes."""
-    names = []
-    for name, entries in sorted(_entry_points().items()):
-        names += [name] if len(entries) == 1 else sorted(f"{_package(e)}/{name}" for e in entries)
-    return names
+    return KERNELS.names()
 
 
 def get_kernel(name: KernelSource, /, **parameters: Value) -> Kernel:
@@ -96,7 +85,7 @@ def _installed(name: str, /, **parameters: Value) -> Kernel:
         return Kernel(definition, values)
     except InputError as error:
         # With nothing chosen by the user, the fault is the plug-in's.
-        origin = "" if clauses or parameters else f" from the package {package_of(name)}"
+        origin = "" if clauses or parameters else f" from the package {KERNELS.package_of(name)}"
         raise InputError(f"kernel {name}{origin}: {error}") from None
 
 
@@ -114,10 +103,7 @@ def as_kernel(kernel: KernelSource, /, **parameters: Value) -> Kernel:
 
 def load_definition(name: str) -> KernelDefinition:
     """The declaration behind a name. Raises if its plug-in is broken."""
-    entry = _entry_point(name)
-    try:
-        with redirect_stdout(sys.stderr):  # What a plug-in prints must not spoil --json.
-            loaded = entry.load()
+    with KERNELS.loading(name) as loaded:
         if isinstance(loaded, type) or (callable(loaded) and not hasattr(loaded, "psi")):
             loaded = loaded()
         if isinstance(loaded, str):
@@ -131,51 +117,15 @@ def load_definition(name: str) -> KernelDefinition:
         if isinstance(loaded, KernelDefinition):
             return attrs.evolve(loaded, name=name)
         return definition_of(loaded, name)
-    except (Exception, SystemExit) as error:  # Importing a plug-in may raise anything.
-        raise InputError(
-            f"kernel {name!r} from the package {_package(entry)} is broken: "
-            f"{type(error).__name__}: {error}"
-        ) from error
-
-
-def package_of(name: str) -> str:
-    return _package(_entry_point(name))
 
 
 def _from_text(text: str, /, **parameters: Value) -> Kernel:
     check_length(text)
     head = head_and_clauses(text)[0]
     is_words = _WORDS.fullmatch(head) and not re.search(r"(?<![A-Za-z_])t(?![A-Za-z_])", head)
-    if head in _entry_points() or (is_words and not HEADING.match(text)) or not head:
+    if head in KERNELS.names() or (is_words and not HEADING.match(text)) or not head:
         return _installed(text, **parameters)
     return kernel_from_formula(text, **parameters)
 
 
 _remembered = lru_cache(maxsize=64)(_from_text)
-
-
-@cache
-def _entry_points() -> dict[str, list[EntryPoint]]:
-    found = defaultdict(list)
-    for entry in entry_points(group=GROUP):
-        found[entry.name].append(entry)
-    return dict(found)
-
-
-def _entry_point(name: str) -> EntryPoint:
-    package, _, plain = name.rpartition("/")
-    entries = _entry_points().get(plain, [])
-    entries = [entry for entry in entries if package in ("", _package(entry))]
-    if not entries:
-        raise unknown("kernel", name, list_kernels())
-    if len(entries) > 1:
-        packages = sorted(map(_package, entries))
-        raise InputError(
-            f"the packages {' and '.join(packages)} each define a kernel {plain!r}: "
-            f"ask for {' or '.join(f'{package}/{plain}' for package in packages)}"
-        )
-    return entries[0]
-
-
-def _package(entry: EntryPoint) -> str:
-    return entry.dist.name if entry.dist else entry.module

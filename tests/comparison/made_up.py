@@ -4,9 +4,9 @@ import numpy as np
 
 from kfipm.comparison.storage.curves import pack_curve
 from kfipm.comparison.storage.records import (
-    Bound,
     Conditions,
     Contender,
+    DerivedBound,
     Design,
     Instance,
     KernelFacts,
@@ -111,8 +111,10 @@ def fill_store(folder, kernels, problems):
     }
     runs["p0", design.contenders[-1].key] = Record(status="crashed", message=kernels[0])
     last = design.instances[-1].key
-    bounds = {(last, contender.key): Bound(steps=123456.0) for contender in design.contenders}
-    bounds[last, "k0"] = Bound(reason="the kernel is not shown to be eligible")
+    bounds = {
+        (last, contender.key): DerivedBound(steps=123456.0) for contender in design.contenders
+    }
+    bounds[last, "k0"] = DerivedBound(reason="the kernel is not shown to be eligible")
     with open_store(folder / STORE_NAME) as store:
         store.add_design(design)
         store.add_runs((key, record, MACHINE) for key, record in runs.items())

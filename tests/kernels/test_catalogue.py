@@ -4,13 +4,13 @@ import math
 import pytest
 
 from kfipm.cli.main import main
-from kfipm.kernels.registry import get_kernel, list_kernels, package_of
+from kfipm.kernels.registry import KERNELS, get_kernel, list_kernels
 from kfipm.testing import check_kernel
 from tests.kernels.catalogue_table import PAGE, current_page
 from tests.kernels.oracle import NAMES, assert_inverses, exact_derivatives, literature
 from tests.shared_data import shared_path
 
-CATALOGUE = [name for name in list_kernels() if package_of(name) == "kfipm"]
+CATALOGUE = [name for name in list_kernels() if KERNELS.package_of(name) == "kfipm"]
 # docs/formulas.md says that only the multiprecision twin gets this one right.
 KNOWN_CANCELLATION = ("kheirfam_cot", "d3psi", 1e8)
 

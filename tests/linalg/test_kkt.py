@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 import qdldl
 import scipy.sparse as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import kfipm
 from kfipm.linalg import kkt, ldl, memory, ordering, planning

@@ -4,7 +4,7 @@ from attrs import frozen
 
 from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis
-from kfipm.analysis.practice import RunCheck, check_run
+from kfipm.analysis.runs.practice import RunCheck, check_run
 from kfipm.engine.driver.result import Result
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError

@@ -4,6 +4,7 @@ from typing import Any
 
 import attrs
 
+from kfipm._support.numbers import positive_number, switch, whole_number
 from kfipm._version import __version__
 from kfipm.comparison.design.command import command_line
 from kfipm.comparison.design.contenders import make_entrants
@@ -12,11 +13,9 @@ from kfipm.comparison.design.instances import BUILT_IN, gather_problems
 from kfipm.comparison.design.options import (
     OptionError,
     blaming,
+    checked,
     listed,
-    positive_number,
-    switch,
     text_option,
-    whole_number,
 )
 from kfipm.comparison.design.variants import make_variants
 from kfipm.comparison.scoring.scores import find_contender
@@ -113,19 +112,21 @@ def _conditions(
         raise OptionError("eps needs the start 'given'; on the embedding, set tol", "eps")
     return Conditions(
         start=start,
-        normalize=switch(normalize, "normalize"),
-        tol=positive_number(tol, "tol"),
-        eps=None if eps is None else positive_number(eps, "eps"),
-        presolve=switch(presolve, "presolve") and start != "given",
-        time_limit=positive_number(time_limit, "time_limit"),
+        normalize=checked(switch, normalize, "normalize"),
+        tol=checked(positive_number, tol, "tol"),
+        eps=None if eps is None else checked(positive_number, eps, "eps"),
+        presolve=checked(switch, presolve, "presolve") and start != "given",
+        time_limit=checked(positive_number, time_limit, "time_limit"),
         max_iterations=(
-            None if max_iterations is None else whole_number(max_iterations, "max_iterations")
+            None
+            if max_iterations is None
+            else checked(whole_number, max_iterations, "max_iterations")
         ),
     )
 
 
 def _accuracy(given: float | None, conditions: Conditions) -> float:
     if given is not None:
-        return positive_number(given, "accuracy")
+        return checked(positive_number, given, "accuracy")
     asked = conditions.tol if conditions.eps is None else conditions.eps
     return max(_STRICTEST_DEFAULT, float(f"{_REFEREE_SLACK * asked:.12g}"))

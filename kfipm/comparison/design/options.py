@@ -4,12 +4,11 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-import numpy as np
-
-from kfipm._support.numbers import is_finite_number
 from kfipm.errors import InputError
+
+Checked = TypeVar("Checked")
 
 _SAMPLE_SIZES = (100, 1000, 10_000, 10**5, 10**6, 10**8, 300, 50, 20, 10, 5, 2)
 
@@ -53,22 +52,9 @@ def listed(value: Any, option: str) -> list[Any]:
     return list(value) if is_many and getattr(value, "shape", None) != () else [value]
 
 
-def positive_number(value: Any, option: str) -> float:
-    if not is_finite_number(value) or value <= 0:
-        raise OptionError(f"{option} must be a finite, positive number, not {value!r}", option)
-    return float(value)
-
-
-def whole_number(value: Any, option: str) -> int:
-    if not is_finite_number(value) or value < 1 or value % 1:
-        raise OptionError(f"{option} must be a whole number from 1 up, not {value!r}", option)
-    return int(value)
-
-
-def switch(value: Any, option: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise OptionError(f"{option} must be true or false, not {value!r}", option)
-    return bool(value)
+def checked(check: Callable[[Any, str], Checked], value: Any, option: str) -> Checked:
+    with blaming(option):
+        return check(value, option)
 
 
 def text_option(value: Any, option: str) -> str:

@@ -18,7 +18,7 @@ from kfipm.comparison.execution.measuring import (
     without_compiling,
 )
 from kfipm.comparison.storage.curves import pack_curve
-from kfipm.comparison.storage.records import Bound, Record
+from kfipm.comparison.storage.records import DerivedBound, Record
 from kfipm.engine.driver.result import Result
 from kfipm.engine.solve import solve
 from kfipm.engine.termination.accuracy import measure
@@ -76,14 +76,14 @@ def prepare_kernel(_: object, entry: Entry, clock: Clock) -> None:
     _kernel(entry, clock)
 
 
-def derive_bound(_: object, entry: Entry, record: Record, clock: Clock) -> Bound:
+def derive_bound(_: object, entry: Entry, record: Record, clock: Clock) -> DerivedBound:
     from kfipm.analysis.bounds import analyze
 
     settings: Any = {name: getattr(record, name) for name in ("n", "theta", "tau", "eps")}
     total = analyze(_kernel(entry, clock), **settings).total_bound
     if total is None:
-        return Bound(reason="the kernel is not shown to be eligible")
-    return Bound(steps=float(min(total, sys.float_info.max)))
+        return DerivedBound(reason="the kernel is not shown to be eligible")
+    return DerivedBound(steps=float(min(total, sys.float_info.max)))
 
 
 def _solve(

@@ -15,7 +15,7 @@ from kfipm.comparison.execution.local import Executor
 from kfipm.comparison.execution.progress import showing_progress
 from kfipm.comparison.execution.supervisor import Reply, Task
 from kfipm.comparison.scoring.scores import Scores, score
-from kfipm.comparison.storage.records import Bound, Record, RunKey
+from kfipm.comparison.storage.records import DerivedBound, Record, RunKey
 from kfipm.comparison.storage.store import Store
 from kfipm.errors import InputError
 
@@ -101,11 +101,11 @@ def _with_bounds(
                 Task(call=_call(kernel_runs.derive_bound, entry, record), seconds=_ANALYSIS_SECONDS)
             )
         else:
-            bounds[key] = Bound(reason="the theory does not cover this method or step rule")
+            bounds[key] = DerivedBound(reason="the theory does not cover this method or step rule")
     with showing_progress("bounds", len(tasks), shown=progress) as advance:
         for batch in executor.run(tasks):
             for at, reply in batch:
-                failure = Bound(reason=f"the analysis failed ({reply.content})")
+                failure = DerivedBound(reason=f"the analysis failed ({reply.content})")
                 bounds[keys[at]] = reply.content if reply.kind == "done" else failure
             advance(len(batch))
     store.add_bounds({key: bound for key, bound in bounds.items() if key not in scores.bounds})

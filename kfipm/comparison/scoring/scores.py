@@ -9,7 +9,14 @@ import numpy as np
 from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm.comparison.scoring import statistics
 from kfipm.comparison.scoring.referee import SOLVED, judge
-from kfipm.comparison.storage.records import Bound, Contender, Design, Instance, Record, RunKey
+from kfipm.comparison.storage.records import (
+    Contender,
+    DerivedBound,
+    Design,
+    Instance,
+    Record,
+    RunKey,
+)
 from kfipm.comparison.storage.store import Machine, Stored
 from kfipm.errors import InputError, unknown
 
@@ -64,7 +71,7 @@ class Scores:
     seconds: Floats
     ranking: list[Standing]
     versus: int
-    bounds: dict[RunKey, Bound]
+    bounds: dict[RunKey, DerivedBound]
     machines: list[Machine]
 
     @property

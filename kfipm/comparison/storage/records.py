@@ -123,7 +123,7 @@ class Record:
 
 
 @attrs.frozen(kw_only=True)
-class Bound:
+class DerivedBound:
     """The derived bound on the Newton steps of one run, or the reason that there is none."""
 
     steps: float | None = None

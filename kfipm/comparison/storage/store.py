@@ -16,7 +16,7 @@ from typing import Any
 import attrs
 
 from kfipm._support.cache import digest
-from kfipm.comparison.storage.records import ACCIDENTS, Bound, Design, Record, RunKey
+from kfipm.comparison.storage.records import ACCIDENTS, DerivedBound, Design, Record, RunKey
 from kfipm.errors import InputError
 
 STORE_NAME = "runs.sqlite"
@@ -53,7 +53,7 @@ class Stored:
 
     design: Design
     records: dict[RunKey, Record]
-    bounds: dict[RunKey, Bound]
+    bounds: dict[RunKey, DerivedBound]
     machines: list[Machine]
 
 
@@ -148,7 +148,7 @@ class Store:
                 self._db.execute(forget, key)
                 self._db.execute(insert, (*key, row[0], _now(), *attrs.astuple(record)))
 
-    def add_bounds(self, bounds: dict[RunKey, Bound]) -> None:
+    def add_bounds(self, bounds: dict[RunKey, DerivedBound]) -> None:
         rows = [(*key, bound.steps, bound.reason) for key, bound in bounds.items()]
         with self._writing():
             self._db.executemany("INSERT OR REPLACE INTO bounds VALUES (?, ?, ?, ?)", rows)
@@ -172,7 +172,7 @@ class Store:
             design=design,
             records={row[:2]: Record(**dict(zip(_FIELDS, row[3:], strict=True))) for row in runs},
             bounds={
-                row[:2]: Bound(steps=row[2], reason=row[3])
+                row[:2]: DerivedBound(steps=row[2], reason=row[3])
                 for row in select("steps, reason", "bounds")
             },
             machines=[json.loads(text) for key, text in machines.fetchall() if key in used],

@@ -1,14 +1,16 @@
 """The built-in families of problems, and names such as "transportation:size=30,seed=1"."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from types import MappingProxyType
 
 import attrs
 import numpy as np
 
 from kfipm._support.keywords import checks_keywords
+from kfipm._support.numbers import whole_number
 from kfipm.errors import InputError, unknown
-from kfipm.problems.families.registry import generators
+from kfipm.problems.families import generators
 from kfipm.problems.linear_program import LinearProgram
 
 
@@ -118,11 +120,9 @@ def _options(spec: str, keywords: dict[str, int]) -> dict[str, str]:
     return options
 
 
-def _whole(given: str | int, what: str, least: int, most: int) -> int:
-    try:
+def _whole(given: str | int, name: str, least: int, most: int) -> int:
+    value: object = given
+    with suppress(ValueError):
         value = float(given)  # So that 1e6 is a size too.
-    except ValueError:
-        value = np.nan
-    if not (least <= value <= most and value.is_integer()):
-        raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {given!r}")
-    return int(value)
+        value = int(given)
+    return whole_number(value, name, least, most)

@@ -11,12 +11,11 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import nullcontext
-from numbers import Integral
 from typing import IO, Any
 
 import attrs
 
-from kfipm.errors import InputError
+from kfipm._support.numbers import whole_number
 from kfipm.problems.formats.diagnostics import FormatError
 
 _DEFAULT_LIMITS = {"max_bytes": 2**30, "max_line_length": 2**24}
@@ -67,9 +66,7 @@ def chosen_limits(**given: int | None) -> Limits:
             origin = _variable(name)
             text = os.environ.get(origin, "").strip() or str(default)
             value = int(text) if re.fullmatch("[0-9]{1,30}", text) else text
-        if not isinstance(value, Integral) or int(value) < 1:
-            raise InputError(f"{origin} must be a positive whole number, not {value!r}")
-        limits[name] = int(value)
+        limits[name] = whole_number(value, origin)
     return Limits(**limits)
 
 

@@ -128,7 +128,7 @@ def test_bad_arguments(read, tmp_path, monkeypatch):
     for path, cause in [(tmp_path, "cannot be read"), ("a\0b", "cannot be read"), (3, "path")]:
         with pytest.raises(InputError, match=cause):
             read_problem(path)
-    with pytest.raises(InputError, match="max_bytes must be a positive whole number"):
+    with pytest.raises(InputError, match="max_bytes must be a whole number from 1 up"):
         read(LP, max_bytes=0)
     monkeypatch.setenv("KFIPM_MAX_BYTES", "lots")
     with pytest.raises(InputError, match="KFIPM_MAX_BYTES must be"):

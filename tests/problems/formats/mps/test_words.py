@@ -3,8 +3,7 @@
 import math
 
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from kfipm.problems.formats.diagnostics import FormatError
 from kfipm.problems.formats.mps.words import split_lines

@@ -1,8 +1,7 @@
 import attrs
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from kfipm.problems.io.reading import read_problem
 from kfipm.problems.io.writing import write_problem

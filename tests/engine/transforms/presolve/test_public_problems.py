@@ -6,7 +6,7 @@ import pytest
 from kfipm.engine.transforms.model import as_model
 from kfipm.engine.transforms.presolve.reduce import presolve
 from kfipm.problems.io.reading import read_problem
-from tests.presolve import oracle
+from tests.engine.transforms.presolve import oracle
 from tests.shared_data import reference_rows, shared_path
 
 # HiGHS needs seconds for each of these. The engine's tests solve them with presolve.

@@ -6,7 +6,7 @@ import scipy.sparse
 from numpy import inf
 
 from kfipm.engine.transforms.presolve.reduce import presolve
-from tests.presolve import oracle
+from tests.engine.transforms.presolve import oracle
 
 # min x + y + z with three covering rows: nothing here can be reduced.
 CORE = [[2, 1, 1], [1, 3, 1], [1, 1, 4]]

@@ -7,8 +7,8 @@ import pytest
 
 from kfipm.engine.transforms.presolve import workspace
 from kfipm.engine.transforms.presolve.reduce import presolve
-from tests.presolve import oracle
-from tests.presolve.oracle import STATUS
+from tests.engine.transforms.presolve import oracle
+from tests.engine.transforms.presolve.oracle import STATUS
 
 KINDS = ("FIXED", "LOOSE", "REDUNDANT", "FORCING", "MERGED_ROW", "MERGED_COLUMN", "ELIMINATED")
 COEFFICIENTS = [-3, -2, -1, -1, -0.1, 0.3, 0.5, 1, 1, 2]
