@@ -8,9 +8,14 @@ import kfipm
 from tests.engine.oracle import assert_optimal, assert_verdict, is_right
 from tests.shared_data import SHARED, reference_rows, shared_path
 
-RUNS = {
-    "algorithm1": (("touil_fathi", "classical", "el_ghami_tan"), 40),
-    "predictor-corrector": (("touil_fathi", "classical"), 17),
+METHODS = ("algorithm1", "predictor-corrector")
+# Newton steps on Netlib: their geometric mean, and their sum, which feels the hard problems more.
+NETLIB_STEPS = {
+    ("algorithm1", "touil_fathi"): (35.73, 2679),
+    ("algorithm1", "classical"): (35.27, 2641),
+    ("algorithm1", "el_ghami_tan"): (36.21, 2719),
+    ("predictor-corrector", "touil_fathi"): (13.22, 960),
+    ("predictor-corrector", "classical"): (13.26, 963),
 }
 # Under a tenth of a second each, and of different origins.
 QUICK = ("afiro", "adlittle", "blend", "bore3d", "capri", "kb2", "recipe", "share2b", "vtpbase")
@@ -27,9 +32,7 @@ def netlib_objectives():
     return {row["name"]: float(row["objective"]) for row in rows}
 
 
-@pytest.mark.parametrize(
-    ("method", "kernel"), [(method, kernel) for method in RUNS for kernel in RUNS[method][0]]
-)
+@pytest.mark.parametrize(("method", "kernel"), NETLIB_STEPS)
 def test_netlib_is_solved_in_few_steps(method, kernel):
     steps, missed = [], {}
     for name, objective in netlib_objectives().items():
@@ -41,13 +44,14 @@ def test_netlib_is_solved_in_few_steps(method, kernel):
             missed[name] = result.status, result.objective
         steps.append(result.inner_iterations)
     assert not missed
-    assert np.exp(np.mean(np.log(steps))) <= RUNS[method][1]
+    counts = np.exp(np.mean(np.log(steps))), sum(steps)
+    assert counts == pytest.approx(NETLIB_STEPS[method, kernel], rel=0.05)
 
 
 @pytest.mark.parametrize(
     "kernel", ["wang", "touil_chikouche_coth", "touil_chikouche_coth2_log", "bai_psi3", "bai_psi5"]
 )
-@pytest.mark.parametrize("method", RUNS)
+@pytest.mark.parametrize("method", METHODS)
 def test_other_kernels_solve_real_problems(kernel, method):
     for name in QUICK:
         problem = public_problem("netlib", name)
@@ -63,7 +67,7 @@ def test_large_problem(row):
 
 
 @pytest.mark.parametrize("row", reference_rows("infeasible"))
-@pytest.mark.parametrize("method", RUNS)
+@pytest.mark.parametrize("method", METHODS)
 def test_infeasible_problem_has_a_certificate(row, method):
     problem = public_problem("infeasible", row["name"])
     result = kfipm.solve(problem, method=method)
@@ -76,7 +80,7 @@ CASES = sorted(path.stem for path in (SHARED / "problems/cases").glob("*.json"))
 
 
 @pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("method", RUNS)
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("presolve", [True, False])
 def test_case_that_broke_a_public_solver(name, method, presolve):
     case = json.loads(shared_path(f"problems/cases/{name}.json").read_text())

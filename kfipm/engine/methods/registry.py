@@ -24,8 +24,7 @@ MethodSource: TypeAlias = (
     str | Method | Callable[[Iterate, Kernel, Settings], Iterator[Update | Step]]
 )
 
-BUILT_IN: dict[str, Method] = {one.name: one for one in (Algorithm1(), PredictorCorrector())}
-METHODS = Plugins("kfipm.methods", "method", BUILT_IN)
+_OWN = (Algorithm1, PredictorCorrector)
 OPTIONS = ("step", "theta", "tau")
 
 
@@ -43,7 +42,7 @@ class KnownMethod:
         self, iterate: Iterate, kernel: Kernel, settings: Settings
     ) -> Iterator[Update | Step]:
         events = getattr(self.given, "steps", self.given)(iterate, kernel, settings)
-        return events if type(self.given) in _TRUSTED else self._checked(events)
+        return events if type(self.given) in _OWN else self._checked(events)
 
     def guarantee_with(self, rule: StepRule) -> Guarantee:
         return min(self.guarantee, rule_guarantee(rule)) if "step" in self.uses else self.guarantee
@@ -61,15 +60,12 @@ class KnownMethod:
             yield event
 
 
-_TRUSTED = {type(method) for method in BUILT_IN.values()}
-
-
 def as_method(method: MethodSource) -> KnownMethod:
     """For a name, perhaps with numbers as in "mine:k=2", or for an object or a function."""
     if isinstance(method, KnownMethod):
         return method
     if isinstance(method, str):
-        return _described(BUILT_IN[method], method) if method in BUILT_IN else _named(method)
+        return BUILT_IN.get(method) or _named(method)
     name = getattr(method, "name", None) or getattr(method, "__name__", type(method).__name__)
     return _described(method, str(name))
 
@@ -79,7 +75,7 @@ def _named(text: str) -> KnownMethod:
     if name in BUILT_IN:
         if clauses:
             raise InputError(f"the method {name} has no parameters")
-        return _described(BUILT_IN[name], name)
+        return BUILT_IN[name]
     with METHODS.loading(name) as made:
         if not clauses:
             return _described(made() if isinstance(made, type) else made, name)
@@ -119,6 +115,10 @@ def _described(method: Any, name: str) -> KnownMethod:
             "method must be a method's name, or an object with "
             f"steps(iterate, kernel, settings), not {method!r}"
         )
+    try:
+        inspect.signature(getattr(method, "steps", method)).bind("iterate", "kernel", "settings")
+    except TypeError:
+        raise InputError(f"the method {name} must take (iterate, kernel, settings)") from None
     uses = getattr(method, "uses", OPTIONS)
     centred_start = getattr(method, "centred_start", True)
     guarantee = getattr(method, "guarantee", Guarantee.NONE)
@@ -135,7 +135,7 @@ def _described(method: Any, name: str) -> KnownMethod:
 
 def _fault_in(event: Any) -> str | None:
     if not isinstance(event, Update | Step):
-        return f"{event!r}, which is neither a kfipm.Update nor a kfipm.Step"
+        return f"a {type(event).__name__}, which is neither a kfipm.Update nor a kfipm.Step"
     if not isinstance(event.outer, Integral) or event.outer < 0:
         return f"the outer iteration {event.outer!r}, which is not a count"
     for measured in (getattr(event, "before", event.after), event.after):
@@ -146,3 +146,7 @@ def _fault_in(event: Any) -> str | None:
     ):
         return f"a step of length {event.alpha!r}, which is not a positive number"
     return None
+
+
+BUILT_IN = {kind.name: _described(kind(), kind.name) for kind in _OWN}
+METHODS = Plugins("kfipm.methods", "method", BUILT_IN)

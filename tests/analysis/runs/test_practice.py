@@ -41,7 +41,8 @@ def test_a_step_that_falls_short_is_caught():
     result = run(step=half_the_quarter, eps=2)
     check = kfipm.check_run(result)
     assert check.holds and not check["default_decrease"].holds  # Nothing was promised.
-    passed_off = kfipm.check_run(attrs.evolve(result, step="default"))
+    half_the_quarter.guarantee = kfipm.Guarantee.ITERATIONS
+    passed_off = kfipm.check_run(run(step=half_the_quarter, eps=2))
     assert "default_decrease" in [item.name for item in passed_off.violations]
 
 

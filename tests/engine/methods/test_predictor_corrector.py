@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import kfipm
+from kfipm.engine.cones.orthant import second_order_side
 from kfipm.engine.iterates.linear.point import Point
-from kfipm.engine.methods.predictor_corrector import _corrected_side
+from kfipm.engine.methods.predictor_corrector import _blend
 
 
 def test_the_classical_kernel_gives_the_textbook_right_hand_side():
@@ -13,7 +14,8 @@ def test_the_classical_kernel_gives_the_textbook_right_hand_side():
     affine = Point(none, none, *rng.normal(size=(2, 20)))
     mu = np.mean(point.p * point.z)
     v, kernel = np.sqrt(point.p * point.z / mu), kfipm.get_kernel("classical")
-    _corrected_side(point, affine, v, kernel.dpsi(v), mu, 2 / kernel.d2psi(1.0), gamma, r)
+    _blend(point.p * point.z, v, kernel.dpsi(v), mu, 2 / kernel.d2psi(1.0), gamma, r)
+    second_order_side(r.copy(), affine, r)
     np.testing.assert_allclose(r, gamma * mu - point.p * point.z - affine.p * affine.z)
 
 

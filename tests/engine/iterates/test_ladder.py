@@ -1,0 +1,93 @@
+"""Each rung of the rescue ladder is used on a kind of problem, which fails without it.
+
+Which problems of a kind need a rung depends on rounding, so the tests count over several seeds.
+"""
+
+import os
+
+import numpy as np
+import pytest
+
+import kfipm
+from kfipm.engine.iterates.linear import ladder, refinement
+from tests.engine.oracle import assert_optimal
+from tests.kernels.oracle import run_python
+
+SEEDS = range(10)
+
+
+def nearly_dependent_rows(seed, least_singular_value):
+    rng, rows = np.random.default_rng(seed), 20
+    left, right = (np.linalg.qr(rng.normal(size=(size, rows)))[0] for size in (rows, 2 * rows))
+    A = left * np.geomspace(1, least_singular_value, rows) @ right.T
+    x, c = rng.uniform(0, 1, (2, 2 * rows))
+    return kfipm.LinearProgram.standard(A, A @ x, c)
+
+
+def rescued_by(counter, problems, switch_off):
+    """How many problems use the rung and are solved, but are not solved once it is switched off."""
+    used = []
+    for problem in problems:
+        result = kfipm.solve(problem, method="predictor-corrector")
+        if result.status == "optimal" and getattr(result.rescues, counter):
+            assert_optimal(problem, result)
+            used.append(problem)
+    switch_off()
+    results = [kfipm.solve(problem, method="predictor-corrector") for problem in used]
+    assert not any(getattr(result.rescues, counter) for result in results)
+    return sum(result.status != "optimal" for result in results)
+
+
+@pytest.fixture
+def too_large_to_pivot(monkeypatch):
+    monkeypatch.setattr("kfipm.linalg.pivoting._MOST_ENTRIES", 0)
+
+
+def test_refinement(monkeypatch, too_large_to_pivot):
+    problems = [nearly_dependent_rows(seed, 1e-6) for seed in SEEDS]
+    off = (refinement, "_MOST_REFINEMENTS", 0)
+    assert rescued_by("refinements", problems, lambda: monkeypatch.setattr(*off)) >= 5
+
+
+def test_pivoting(monkeypatch):
+    problems = [nearly_dependent_rows(seed, 1e-8) for seed in SEEDS]
+    off = (ladder, "_WORTH_PIVOTING", np.inf)
+    assert rescued_by("pivoted_factorisations", problems, lambda: monkeypatch.setattr(*off)) >= 5
+
+
+def test_stronger_regularisation(monkeypatch, too_large_to_pivot):
+    """Small problems seldom spoil the first factor, so it is spoilt here: every pivot cancels."""
+    monkeypatch.setattr(ladder.Ladder.factor, "__defaults__", ((1e-12, 1e-12, -1.0),))
+    problems = [nearly_dependent_rows(seed, 0.1) for seed in SEEDS]
+    off = (ladder, "_STRONGER", ())
+    assert rescued_by("regularisations", problems, lambda: monkeypatch.setattr(*off)) >= 5
+
+
+def test_replaced_pivots_are_counted():
+    counts = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        A = rng.normal(size=(26, 6)) @ rng.normal(size=(6, 20))
+        x = rng.uniform(0, 1, 20) * 1e8 ** (rng.random(20) < 0.3)
+        problem = kfipm.LinearProgram.standard(A, A @ x, rng.uniform(0, 1, 20))
+        result = kfipm.solve(problem, method="predictor-corrector")
+        counts.append(result.rescues.replaced_pivots if result.status == "optimal" else 0)
+    assert np.count_nonzero(counts) >= 3
+
+
+def test_a_lost_pivot_must_be_replaced(tmp_path):
+    """The threshold is compiled in, so another value needs a process and a cache of its own."""
+    code = """
+        import numpy as np
+        from kfipm.linalg import kkt, ldl
+        from tests.linalg.test_kkt import both_ways
+        {change}
+        A = np.array([[1.0, 1, 0], [1, 1, 0], [0, 0, 1]])
+        system, x, b = kkt.analyse(*both_ways(A)), np.empty(3), A @ np.ones(3)
+        replaced = kkt.factor(system, np.ones(3), 0.0, np.ones(3), 0.0)
+        kkt.solve(system, np.zeros(3), x, b.copy())
+        print(replaced, np.allclose(A @ x, b))
+    """
+    assert run_python(code.format(change="")) == "1 True\n"
+    apart = {**os.environ, "KFIPM_CACHE_DIR": str(tmp_path)}
+    assert run_python(code.format(change="ldl._NOISE = -np.inf"), apart) == "0 False\n"
