@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from kfipm._support.files import write_whole
+from kfipm._support.imported import texts_are_true
 from kfipm.errors import InputError
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -36,6 +37,8 @@ def load(key: str) -> bytes | None:
 
 
 def store(key: str, content: bytes) -> None:
+    if not texts_are_true():  # The key may name other source than that which made the content.
+        return
     with suppress(OSError, InputError):
         cache_directory().mkdir(mode=0o700, parents=True, exist_ok=True)
         write_whole(cache_directory() / key, _checksum(key, content) + content)
