@@ -9,8 +9,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import serialize
-from numba.core.errors import NumbaError
 from numba.extending import is_jitted
 from numpy.polynomial import chebyshev
 
@@ -54,7 +52,7 @@ def _compiled(name: str, function: Any, count: int) -> Any:
     try:
         # Again, so that a division by zero gives an infinity.
         return numba.njit(signature, error_model="numpy")(getattr(function, "py_func", function))
-    except (NumbaError, TypeError) as error:
+    except (numba.NumbaError, TypeError) as error:
         reason = " ".join(str(error).split())[:300]
         raise InputError(f"Numba cannot compile {name} for {count + 1} floats: {reason}") from None
 
@@ -138,8 +136,10 @@ def _call(function: Callable[..., Any], t: Floats, arguments: Sequence[float]) -
 
 def by_value(definition: KernelDefinition) -> bytes:
     """A pickle that also carries functions which another process could not import."""
+    import cloudpickle  # Only a comparison needs it.
+
     try:
-        return bytes(serialize.dumps(definition))
+        return bytes(cloudpickle.dumps(definition))
     except (TypeError, AttributeError) as error:
         raise pickle.PicklingError(f"cannot pickle kernel {definition.name!r}: {error}") from error
 

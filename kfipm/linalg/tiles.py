@@ -7,8 +7,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
+
+from kfipm._support.compiler.emitting import loop, members, on_stack
 
 TILE_ROWS, TILE_COLUMNS = 8, 4
 
@@ -40,17 +41,17 @@ def tile_product(
             first = builder.insert_element(_VECTOR(None), builder.load(pointer), _LANE(0))
             return builder.shuffle_vector(first, first, ir.VectorType(_LANE, TILE_ROWS)(None))
 
-        sums = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in range(TILE_COLUMNS)]
-        with cgutils.for_range(builder, depth) as loop:
-            column = at(block, builder.mul(loop.index, stride))
+        sums = [on_stack(builder, _VECTOR(None)) for _ in range(TILE_COLUMNS)]
+        with loop(builder, depth) as k:
+            column = at(block, builder.mul(k, stride))
             entries = builder.load(as_vector(at(column, row)), align=8)
-            weighted = builder.fmul(entries, broadcast(at(pivots, loop.index)))
+            weighted = builder.fmul(entries, broadcast(at(pivots, k)))
             for c, total in enumerate(sums):
                 term = builder.fmul(
                     weighted, broadcast(at(column, row.type(c))), flags=["contract"]
                 )
                 builder.store(builder.fsub(builder.load(total), term, flags=["contract"]), total)
-        target, leading = cgutils.unpack_tuple(builder, out)
+        target, leading = members(builder, out)
         for c, total in enumerate(sums):
             place = at(target, builder.add(row, builder.mul(leading, row.type(c))))
             builder.store(builder.load(total), as_vector(place), align=8)

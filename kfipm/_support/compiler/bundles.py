@@ -16,17 +16,22 @@ from zlib import crc32
 import attrs
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
-from numba.core.typing.templates import AttributeTemplate
+from numba import carray, from_dtype, types
 from numba.extending import (
     NativeValue,
-    infer_getattr,
-    lower_getattr_generic,
+    intrinsic,
     models,
+    overload_attribute,
+    register_jitable,
     register_model,
+    typeof_impl,
     unbox,
 )
-from numba.np.arrayobj import populate_array
+
+from kfipm._support.compiler import internals
+from kfipm._support.compiler.fingerprints import type_description
+from kfipm._support.compiler.internals import Part
+from kfipm._support.compiler.pointers import untyped_pointer
 
 _WORD = ir.IntType(64)
 # Refuses an array that is read-only or not contiguous, and is quicker than `ndarray.ctypes`.
@@ -42,10 +47,9 @@ class Bundle:
     def __attrs_post_init__(self) -> None:
         table = array("Q")
         shape: Any = (type(self), *[_enter(value, table) for value in vars(self).values()])
+        kind = _bundle_type(shape)
         vars(self).update(
-            _numba_type_=_bundle_type(shape),
-            _table=table,
-            _address=table.buffer_info()[0],
+            internals.type_hint(kind), _kind=kind, _table=table, _address=table.buffer_info()[0]
         )
 
     def __reduce__(self) -> Any:  # A copy needs a table of its own.
@@ -67,14 +71,15 @@ def _enter(value: Any, table: "array[int]") -> Any:
         return type(value), *[_enter(part, table) for part in value]
     if isinstance(value, Bundle):
         table.append(vars(value)["_address"])
-        return vars(value)["_numba_type_"]
+        return vars(value)["_kind"]
     return None
 
 
 class _BundleType(types.Type):
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
         self.fields = fields
-        super().__init__(f"{name}({', '.join(f'{key}: {kind}' for key, kind in fields.items())})")
+        listed = ", ".join(f"{key}: {type_description(kind)}" for key, kind in fields.items())
+        super().__init__(f"{name}({listed})")
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
@@ -86,6 +91,9 @@ def _bundle_type(shape: Any) -> _BundleType:
     kind, *parts = shape
     named = zip(attrs.fields_dict(kind), parts, strict=True)
     fields = {name: _numba_type(part) for name, part in named if part is not None}
+    if not _READS_DIRECTLY:
+        for name in fields:
+            _overload_field(name)
     return _BundleType(kind.__name__, fields)
 
 
@@ -95,6 +103,11 @@ def _numba_type(shape: Any) -> Any:
     if isinstance(shape, tuple):
         return types.BaseTuple.from_types([_numba_type(part) for part in shape[1:]], shape[0])
     return shape
+
+
+@typeof_impl.register(Bundle)
+def _type_of(bundle: Bundle, _: Any) -> Any:
+    return vars(bundle)["_kind"]
 
 
 @register_model(_BundleType)
@@ -111,19 +124,10 @@ def _unbox(kind: _BundleType, bundle: Any, c: Any) -> NativeValue:
     return NativeValue(c.builder.bitcast(address, _WORD.as_pointer()))
 
 
-@infer_getattr
-class _Fields(AttributeTemplate):
-    key = _BundleType
-
-    def generic_resolve(self, kind: _BundleType, name: str) -> Any:
-        return kind.fields.get(name)
-
-
-@lower_getattr_generic(_BundleType)
-def _field(context: Any, builder: Any, kind: _BundleType, table: Any, name: str) -> Any:
+def _places(kind: _BundleType, name: str) -> Iterator[int]:
+    """The places in the table, from that of the field's first word on."""
     earlier = list(kind.fields.values())[: list(kind.fields).index(name)]
-    places = count(sum(map(_word_count, earlier)))
-    return _load(context, builder, kind.fields[name], table, places)
+    return count(sum(map(_word_count, earlier)))
 
 
 def _word_count(kind: Any) -> int:
@@ -132,20 +136,90 @@ def _word_count(kind: Any) -> int:
     return 2 if isinstance(kind, types.Array) else 1
 
 
-def _load(context: Any, builder: Any, kind: Any, table: Any, places: Iterator[int]) -> Any:
-    def word() -> Any:
-        value = builder.load(builder.gep(table, [_WORD(next(places))]))
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))  # May leave a loop.
-        return value
+def _load_word(builder: Any, table: Any, place: Any) -> Any:
+    value = builder.load(builder.gep(table, [place]))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))  # May leave a loop.
+    return value
 
+
+def _load_field(context: Any, builder: Any, owner: _BundleType, table: Any, name: str) -> Any:
+    places = _places(owner, name)
+
+    def word() -> Any:
+        return _load_word(builder, table, _WORD(next(places)))
+
+    def load(kind: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            return internals.tuple_of(context, builder, kind, [load(part) for part in kind])
+        if isinstance(kind, _BundleType):
+            return builder.inttoptr(word(), _WORD.as_pointer())
+        return internals.vector_at(context, builder, kind, word(), word())
+
+    return load(owner.fields[name])
+
+
+if internals.works(Part.ARRAYS):
+    internals.define_attributes(_BundleType, lambda kind, name: kind.fields.get(name), _load_field)
+_READS_DIRECTLY = internals.works(Part.ARRAYS) and internals.works(Part.ATTRIBUTES)
+
+
+# Otherwise Numba's public interface does the same, with a small function to compile for each field.
+
+
+@cache
+def _overload_field(name: str) -> None:
+    # Numba wants this signature to be that of the reader, annotations and all.
+    @overload_attribute(_BundleType, name)
+    def field(bundle):  # type: ignore[no-untyped-def]
+        if name not in bundle.fields:
+            return None
+        return _reader(bundle.fields[name], _places(bundle, name), name)
+
+
+def _reader(kind: Any, places: Iterator[int], label: str) -> Any:
+    """A function that takes a bundle, and reads a value of this kind from its table."""
     if isinstance(kind, types.BaseTuple):
-        parts = [_load(context, builder, part, table, places) for part in kind]
-        return context.make_tuple(builder, kind, parts)
+        parts = _tuple_reader(list(kind), places, f"{label}.parts")
+        if not isinstance(kind, types.BaseNamedTuple):
+            return parts
+        named_tuple = kind.instance_class
+        return _named(label, lambda bundle: named_tuple(*parts(bundle)))
+    place = next(places)
     if isinstance(kind, _BundleType):
-        return builder.inttoptr(word(), _WORD.as_pointer())
-    element = context.get_data_type(kind.dtype)
-    vector = context.make_array(kind)(context, builder)
-    size = _WORD(context.get_abi_sizeof(element))
-    data = builder.inttoptr(word(), element.as_pointer())
-    populate_array(vector, data, [word()], [size], size, meminfo=None)
-    return vector._getvalue()
+        return _named(label, lambda bundle: _bundle_at(_word(bundle, place), kind))
+    length, element = next(places), np.dtype(str(kind.dtype))
+    return _named(
+        label,
+        lambda bundle: carray(
+            untyped_pointer(_word(bundle, place)), _word(bundle, length), element
+        ),
+    )
+
+
+def _tuple_reader(kinds: list[Any], places: Iterator[int], label: str) -> Any:
+    if not kinds:
+        return _named(label, lambda bundle: ())
+    first = _reader(kinds[0], places, f"{label}.first")
+    rest = _tuple_reader(kinds[1:], places, f"{label}.rest")
+    return _named(label, lambda bundle: (first(bundle),) + rest(bundle))  # noqa: RUF005
+
+
+def _named(label: str, function: Any) -> Any:
+    function.__qualname__ = f"field.{label}"  # Its symbol, which no other reader may have.
+    return register_jitable(function)
+
+
+@intrinsic
+def _word(_: Any, bundle: Any, place: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _load_word(builder, *values)
+
+    return types.int64(bundle, types.int64), generate
+
+
+@intrinsic
+def _bundle_at(_: Any, address: Any, kind: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], _WORD.as_pointer())
+
+    return kind.instance_type(types.int64, kind), generate

@@ -1,49 +1,50 @@
 """Numba decorators with the project's options and a disk cache that cannot go stale.
 
 Numba's own cache watches only the file of the function itself, trusts what it reads, and shares
-an index between processes. Here an entry is named by the source of the function's module and of
-every kfipm module that it imports from, and is stored by `kfipm._support.cache`.
+an index between processes. Here an entry is named by the function's fingerprint, the types of its
+arguments and the compiler, and is stored by `kfipm._support.cache`.
 """
 
 import logging
-import pickle
 import sys
+from collections import Counter
 from collections.abc import Callable
 from time import perf_counter
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, compiler, event, serialize
-from numba.core.ccallback import CFunc
-from numba.core.runtime import rtsys
-from numba.core.sigutils import normalize_signature
+from numba.extending import is_jitted
 
 from kfipm._support import cache as _cache
-from kfipm._support.sources import source_stamp
+from kfipm._support.compiler import internals
+from kfipm._support.compiler.fingerprints import fingerprint, options_of, type_description
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 compile_log = logging.getLogger("kfipm.compile")
 
 # Division by zero gives an infinity or NaN, as in NumPy, and never raises.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy"}
+
+_times_defined: Counter[tuple[str, str]] = Counter()
 
 
 def jit(function: Function) -> Function:
     """Compile a routine that Python calls."""
-    return _dispatcher(function, nogil=True)
+    return _kept_on_disk(_jitted(function, nogil=True))
 
 
 def jit_inner(function: Function) -> Function:
     """Compile a routine that only jitted code calls. It compiles faster without an entry point."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _jitted(function, **internals.WITHOUT_PYTHON_ENTRY)
 
 
 def jit_pass(function: Function) -> Function:
     """As `jit`, for a pass that cannot allocate, and so skips reference counts on its arrays."""
-    return _dispatcher(function, _nrt=False, fastmath={"contract"})
+    return _pass(function, fastmath={"contract"})
 
 
 def jit_simd(function: Function) -> Function:
@@ -52,19 +53,21 @@ def jit_simd(function: Function) -> Function:
     Only for loops that store nothing. One that stores is vectorised or not by where its arrays lie,
     and its rounding would differ from run to run.
     """
-    return _dispatcher(function, _nrt=False, fastmath={"contract", "reassoc", "nsz"})
+    return _pass(function, fastmath={"contract", "reassoc", "nsz"})
 
 
-def c_function(function: Callable[..., Any], signature: Any, stamp: str | None) -> CFunc:
-    """Compile to a C entry point. `stamp` must identify the code; None skips the disk cache."""
-    compiled = CFunc(function, normalize_signature(signature), {}, {"error_model": "numpy"})
-    if stamp is not None:
-        compiled._cache = _DiskCache(function, lambda: stamp)
-    compiled.compile()
-    return compiled
+def c_function(function: Callable[..., Any], signature: Any, stamp: str | None) -> Any:
+    """Compile to a C entry point, at `.address`. A `stamp` of None skips the disk cache.
+
+    Any other stamp is added to the function's fingerprint.
+    """
+    if stamp is None:
+        return numba.cfunc(signature, **_OPTIONS)(function)
+    shelf = _Shelf(function, stamp, str(signature))
+    return internals.c_function_kept_on(shelf, function, signature, **_OPTIONS)
 
 
-class _CompilerTime(event.Listener):
+class _CompilerTime(internals.CompilerListener):
     seconds = 0.0
     _depth = 0
 
@@ -80,7 +83,7 @@ class _CompilerTime(event.Listener):
 
 
 _compiler_time = _CompilerTime()
-event.register("numba:compiler_lock", _compiler_time)
+internals.listen_to_compiler(_compiler_time)
 
 
 def running_seconds() -> float:
@@ -88,36 +91,65 @@ def running_seconds() -> float:
     return perf_counter() - _compiler_time.seconds
 
 
-def _dispatcher(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    if not numba.config.DISABLE_JIT:
-        stamp = source_stamp(function.__module__)  # Now, in case a file is edited later.
-        dispatcher._cache = _DiskCache(function, lambda: stamp)
-    return cast(Function, dispatcher)
+def _pass(function: Function, fastmath: set[str]) -> Function:
+    return _kept_on_disk(_jitted(function, fastmath=fastmath, **internals.WITHOUT_REFERENCE_COUNTS))
 
 
-class _DiskCache(caching.NullCache):
-    def __init__(self, function: Callable[..., Any], stamp: Callable[[], str]) -> None:
+def _jitted(function: Function, **options: Any) -> Function:
+    unique = _uniquely_named(function)
+    options_of[unique] = {**_OPTIONS, **internals.WITHOUT_C_ENTRY, **options}
+    return cast(Function, numba.njit(**options_of[unique])(unique))
+
+
+def _uniquely_named(function: Any) -> Any:
+    """The function, or a numbered copy if its name is taken, as that of a second closure is.
+
+    Numba tells symbols of one name apart by a count that starts anew in each process, so two
+    that were compiled in different processes could be taken for each other.
+    """
+    name = function.__module__, function.__qualname__
+    _times_defined[name] += 1
+    if _times_defined[name] == 1:
+        return function
+    copy = FunctionType(
+        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__ = f"{function.__qualname__}.{_times_defined[name]}"
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
+
+
+def _kept_on_disk(jitted: Any) -> Any:
+    if is_jitted(jitted):  # It is not under NUMBA_DISABLE_JIT.
+        internals.keep_on(_Shelf(jitted.py_func), jitted)
+    return jitted
+
+
+class _Shelf:
+    """One function's entries in the disk cache."""
+
+    def __init__(self, function: Callable[..., Any], *stamps: str) -> None:
         self._function = function
-        self._stamp = stamp
+        self._stamps = stamps
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # All that loading needs of the context's slow `refresh`.
-        stored = _cache.load(self._key(signature, context.codegen()))
-        if stored is None:
+    def load(self, arguments: tuple[Any, ...], target: object) -> bytes | None:
+        key = self._key(arguments, target)
+        code = None if key is None else _cache.load(key)
+        if code is None:
             compile_log.info("compiling %s", self._function.__name__)
+        return code
+
+    def store(self, arguments: tuple[Any, ...], target: object, code: bytes) -> None:
+        key = self._key(arguments, target)
+        # If a constant has been given a new value, the code may hold the old one, the new, or both.
+        if key and fingerprint(self._function, afresh=True) == fingerprint(self._function):
+            _cache.store(key, code)
+
+    def _key(self, arguments: tuple[Any, ...], target: object) -> str | None:
+        code, kinds = fingerprint(self._function), [type_description(kind) for kind in arguments]
+        # The type of a function that is passed as an argument shows its address, not its code.
+        if code is None or any(" at 0x" in kind for kind in kinds):
             return None
-        return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        # Code that holds an address of this process is no use to another.
-        if not result.library.has_dynamic_globals:
-            _cache.store(self._key(signature, result.codegen), serialize.dumps(result._reduce()))
-
-    def _key(self, signature: Any, codegen: Any) -> str:
-        arguments = normalize_signature(signature)[0]
-        tools = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-        target = (codegen.magic_tuple(), numba.config.BOUNDSCHECK)
-        name = self._function.__name__
-        identity = (self._function.__module__, self._stamp(), [str(kind) for kind in arguments])
-        return f"{name}-{_cache.digest(identity, tools, target)}"
+        tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+        name = self._function.__name__.strip("<>")  # Windows has no file named <lambda>.
+        return f"{name}-{_cache.digest(code, self._stamps, kinds, tools, target)}"

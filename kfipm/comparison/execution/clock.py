@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from numba.core import event
+from kfipm._support.compiler.internals import CompilerListener
 
 Send = Callable[[str, Any], None]
 
 
-class Clock(event.Listener):
+class Clock(CompilerListener):
     """It stands still whenever Numba compiles or loads code. `pauses` counts those times."""
 
     def __init__(self, send: Send) -> None:

@@ -15,8 +15,7 @@ import threading
 import warnings
 from typing import Any, BinaryIO
 
-from numba.core import event
-
+from kfipm._support.compiler.internals import listen_to_compiler
 from kfipm.comparison.execution.clock import Clock, Send
 from kfipm.comparison.execution.machine import describe_machine
 
@@ -36,11 +35,12 @@ def main() -> None:
 
     warnings.simplefilter("ignore")
     clock = Clock(send)
-    event.register("numba:compiler_lock", clock)
+    listen_to_compiler(clock)
     compile_log = logging.getLogger("kfipm.compile")
     compile_log.setLevel(logging.INFO)
     compile_log.addHandler(_Forward(send))
-    import kfipm.comparison.execution.runs  # noqa: F401  (Now, so that no run's deadline pays for it.)
+    # Now, so that no run's deadline pays for it.
+    from kfipm.comparison.execution import runs  # noqa: F401
 
     send("ready", describe_machine())
     _serve(requests, send, clock)

@@ -4,21 +4,26 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
+
+from kfipm._support.compiler.emitting import call_by_name
+from kfipm._support.compiler.jit import jit_inner
+from kfipm._support.compiler.pointers import pointer
 
 _READ, _KEEP_NEAR, _DATA_CACHE = 0, 3, 1
 
 
+@jit_inner
+def prefetch(array: Any, index: int) -> None:
+    """Begin to load `array[index]` into the cache, without waiting for it."""
+    _hint(pointer(array, index))
+
+
 @intrinsic
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """In jitted code: begin to load `array[index]` into the cache, without waiting for it."""
+def _hint(_: Any, entry: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(values[0], ir.IntType(8).as_pointer())
+        manner = map(ir.IntType(32), (_READ, _KEEP_NEAR, _DATA_CACHE))
+        call_by_name(builder, "llvm.prefetch.p0", [address, *manner])
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, *map(cgutils.int32_t, (_READ, _KEEP_NEAR, _DATA_CACHE))])
-
-    return types.void(array, types.intp), generate
+    return types.void(entry), generate
