@@ -164,12 +164,14 @@ _READS_DIRECTLY = internals.works(Part.ARRAYS) and internals.works(Part.ATTRIBUT
 
 
 # Otherwise Numba's public interface does the same, with a small function to compile for each field.
+# It returns an array, which it may not if it takes the options of a pass that calls it.
+_READER_OPTIONS = internals.WITH_REFERENCE_COUNTS
 
 
 @cache
 def _overload_field(name: str) -> None:
     # Numba wants this signature to be that of the reader, annotations and all.
-    @overload_attribute(_BundleType, name)
+    @overload_attribute(_BundleType, name, jit_options=_READER_OPTIONS)
     def field(bundle):  # type: ignore[no-untyped-def]
         if name not in bundle.fields:
             return None
@@ -206,7 +208,7 @@ def _tuple_reader(kinds: list[Any], places: Iterator[int], label: str) -> Any:
 
 def _named(label: str, function: Any) -> Any:
     function.__qualname__ = f"field.{label}"  # Its symbol, which no other reader may have.
-    return register_jitable(function)
+    return register_jitable(**_READER_OPTIONS)(function)
 
 
 @intrinsic

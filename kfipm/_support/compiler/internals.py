@@ -75,6 +75,7 @@ def _if_accepted(part: Part, **options: bool) -> dict[str, bool]:
 
 
 WITHOUT_REFERENCE_COUNTS = _if_accepted(Part.NO_COUNTING, _nrt=False)
+WITH_REFERENCE_COUNTS = _if_accepted(Part.NO_COUNTING, _nrt=True)
 WITHOUT_C_ENTRY = _if_accepted(Part.NO_WRAPPERS, no_cfunc_wrapper=True)
 WITHOUT_PYTHON_ENTRY = _if_accepted(Part.NO_WRAPPERS, no_cpython_wrapper=True)
 
