@@ -27,7 +27,7 @@ def probe(directory, *names):
 def without_kernels(tmp_path):
     """A cache that holds only what all kernels share, which keeps these tests short."""
     get_kernel("wang").rho(1.0)
-    for pattern in ("imports-*", "_fallback-*", "evaluate-*", "invert-*"):
+    for pattern in ("imports-*", "rehearsal-*", "_fallback-*", "evaluate-*", "invert-*"):
         for path in cache_directory().glob(pattern):
             shutil.copy(path, tmp_path)
     return tmp_path

@@ -15,9 +15,13 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any, Protocol
 
+import llvmlite
 import numba
 from llvmlite import ir
 from numba import types
+
+from kfipm._support import cache as _cache
+from kfipm._support.sources import source_stamp
 
 
 class Part(Enum):
@@ -214,12 +218,18 @@ def _rehearse_arrays() -> None:
     """Generate some code and drop it, since a failure in mid-compilation would come too late."""
     from numba.core.registry import cpu_target
 
+    # It loads most of Numba, which a warm start does not otherwise need. So a success is kept.
+    versions = numba.__version__, llvmlite.__version__, source_stamp(__name__)
+    key = f"rehearsal-{_cache.digest(versions)}"
+    if _cache.load(key) is not None:
+        return
     routine = ir.Function(ir.Module(), ir.FunctionType(ir.VoidType(), []), "rehearsal")
     context, builder = cpu_target.target_context, ir.IRBuilder(routine.append_basic_block())
     kind, zero = types.float64[::1], ir.IntType(64)(0)
     vector = vector_at(context, builder, kind, zero, zero)
     data_of(context, builder, kind, vector)
     tuple_of(context, builder, types.UniTuple(kind, 1), [vector])
+    _cache.store(key, b"")
 
 
 with _relying_on(Part.ARRAYS):
