@@ -7,6 +7,7 @@ that solving a small problem does not wait for SymPy or Matplotlib.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from kfipm._support import imported as _imported  # noqa: F401  (It must see every import.)
 from kfipm._version import __version__ as __version__
 from kfipm.errors import InputError as InputError, InputWarning as InputWarning
 

@@ -17,6 +17,7 @@ import pytest
 from numba.core import event
 
 import kfipm
+from docs.example_method.example_method import FewSteps
 from kfipm.analysis.bounds import analyze
 from kfipm.cli.main import main
 from kfipm.comparison.baselines.registry import installed_baselines
@@ -30,7 +31,7 @@ from kfipm.comparison.storage.store import STORE_NAME
 from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.io.writing import write_problem
 from tests.comparison import faulty
-from tests.comparison.test_supervisor import is_running, wait_until
+from tests.comparison.execution.test_supervisor import is_running, wait_until
 from tests.shared_data import ROOT
 
 KERNELS = ["classical", "touil_fathi"]
@@ -106,6 +107,15 @@ def test_several_processes_give_the_same_counts(one_process):
 def test_a_dask_cluster_gives_the_same_counts(one_process, scheduler):
     on_dask = compare(KERNELS, PROBLEMS, scheduler=scheduler, progress=False)
     assert counts(on_dask) == counts(one_process)
+
+
+def test_a_method_from_a_script_runs_on_a_dask_cluster(scheduler):
+    class Local(FewSteps):  # No worker could import it.
+        name = "local"
+
+    [run] = compare("classical", PROBLEMS[2], method=Local(1), scheduler=scheduler).runs
+    here = kfipm.solve(PROBLEMS[2], "classical", method=Local(1))
+    assert (run["method"], run["outcome"], run["steps"]) == ("local", "solved", len(here.trace))
 
 
 @pytest.mark.parametrize("where", ["local", "dask"])

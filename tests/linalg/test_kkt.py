@@ -5,10 +5,13 @@ import scipy.sparse as sp
 from hypothesis import given, settings, strategies as st
 
 import kfipm
-from kfipm.linalg import kkt, ldl, memory, ordering, planning
-from kfipm.linalg.elimination import eliminate
-from kfipm.linalg.graph import Triangle, graph_of
+from kfipm.linalg import memory
+from kfipm.linalg.numeric import ldl
 from kfipm.linalg.sparse import INDEX, Sparse, transposed
+from kfipm.linalg.symbolic import ordering
+from kfipm.linalg.symbolic.elimination import eliminate
+from kfipm.linalg.symbolic.graph import Triangle, graph_of
+from kfipm.linalg.systems import kkt, planning
 
 
 def both_ways(A):

@@ -1,4 +1,4 @@
-"""The package as a whole: its layers, its public names, and its installation."""
+"""The wheel, installed outside the checkout."""
 
 import json
 import os
@@ -11,39 +11,71 @@ import pytest
 import kfipm
 from tests.shared_data import ROOT
 
-LEVELS = {"kernels": 0, "problems": 0, "linalg": 0}
-LEVELS |= {"engine": 1, "analysis": 2, "comparison": 3, "cli": 4}
 
-
-@pytest.mark.parametrize("layer", LEVELS)
-def test_imports_point_down(layer):
-    for path in (ROOT / "kfipm" / layer).rglob("*.py"):
-        source = path.read_text(encoding="utf-8")
-        assert not re.search(r"(from|import) kernels_catalog", source), path
-        for other in set(re.findall(r"(?:from|import) kfipm\.(\w+)", source)) & set(LEVELS):
-            assert other == layer or LEVELS[other] < LEVELS[layer], f"{path} imports {other}"
-
-
-@pytest.mark.parametrize("name", [name for name in kfipm.__all__ if name != "__version__"])
-def test_a_public_name_loads_and_is_documented(name):
-    assert callable(getattr(kfipm, name))
-    assert re.search(rf"`{name}[`(]", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
-
-
-def test_the_installed_package_compares_kernels_outside_the_checkout(tmp_path):
-    site = tmp_path / "site"
-    options = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--target", site]
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    options = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--target", folder]
     subprocess.run([sys.executable, "-m", "pip", "install", *options, ROOT], check=True)
-    assert {path.name for path in site.glob("k*") if "-" not in path.name} == {
-        "kfipm",
-        "kernels_catalog",
-    }
+    return folder
 
-    def output_of(*words):
+
+@pytest.fixture
+def python(site, tmp_path):
+    def run(*words):
         environment = {**os.environ, "PYTHONPATH": str(site)}
-        return subprocess.check_output([sys.executable, *words], cwd=tmp_path, env=environment)
+        command = [sys.executable, *words]
+        return subprocess.run(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE).stdout
 
-    assert output_of("-c", "import kfipm; print(kfipm.__file__)").startswith(bytes(site))
-    results = json.loads(output_of("-m", "kfipm", "compare", "planning:2", "--json"))
+    return run
+
+
+def test_it_compares_kernels(site, python, tmp_path):
+    packages = {path.name for path in site.glob("k*") if "-" not in path.name}
+    assert packages == {"kfipm", "kernels_catalog"}
+    assert python("-c", "import kfipm; print(kfipm.__file__)").startswith(bytes(site))
+    results = json.loads(python("-m", "kfipm", "compare", "planning:2", "--json"))
     assert {line["solved"] for line in results["ranking"]} == {1}
     assert (tmp_path / results["report"]).stat().st_size > 0
+
+
+SCRIPT = """
+from collections.abc import Iterator
+
+import kfipm
+
+class Mine:
+    name = "mine"
+
+    def steps(
+        self, iterate: kfipm.Iterate, kernel: kfipm.Kernel, settings: kfipm.Settings
+    ) -> Iterator[kfipm.Update]:
+        yield kfipm.Update(0, iterate.proximity(settings.theta))
+
+def half(line: kfipm.Line) -> float:
+    return line.alpha_max / 2
+
+problem = kfipm.LinearProgram.standard([[1, 1]], [1], [1, 2])
+reveal_type(kfipm.solve(problem, "wang", method=Mine(), step=half))
+reveal_type(kfipm.analyze(kfipm.get_kernel("wang")))
+reveal_type(kfipm.compare(["wang"], [problem, "random:9"], method=["algorithm1", Mine()]))
+kfipm.solve(problem, thetta=0.5)
+kfipm.solve(problem, method=3)
+kfipm.slove(problem)
+"""
+
+
+def test_mypy_sees_real_types(python, tmp_path):
+    pytest.importorskip("mypy")
+    every_name = "".join(f"reveal_type(kfipm.{name})\n" for name in kfipm.__all__)
+    (tmp_path / "script.py").write_text(SCRIPT + every_name)
+    report = python("-m", "mypy", "--strict", "script.py").decode()
+    result, analysis, comparison, *others = re.findall(r'Revealed type is "(.*)"', report)
+    assert [name.rpartition(".")[2] for name in (result, analysis, comparison)] == [
+        "Result",
+        "Analysis",
+        "Comparison",
+    ]
+    assert len(others) == len(kfipm.__all__) and not {"Any", "object"} & set(others)
+    errors = re.findall(r"error: .*\[(.*)\]", report)
+    assert errors == ["call-arg", "arg-type", "attr-defined"], report

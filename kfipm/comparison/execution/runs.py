@@ -1,6 +1,7 @@
 """One run in a worker, and the stamps of the code that produces it."""
 
-from kfipm._support.sources import source_stamp
+from kfipm._support.sources import known_stamp
+from kfipm._version import __version__
 from kfipm.comparison.design.entries import Code, Entry
 from kfipm.comparison.execution import baseline_runs, kernel_runs
 from kfipm.comparison.execution.clock import Clock
@@ -8,7 +9,8 @@ from kfipm.comparison.execution.measuring import within_limit
 from kfipm.comparison.storage.records import Record
 from kfipm.problems.linear_program import LinearProgram
 
-CODE = Code(source_stamp(kernel_runs.__name__), source_stamp(baseline_runs.__name__))
+# An install without source files has only its version to go by.
+CODE = Code(*(known_stamp(runs.__name__) or __version__ for runs in (kernel_runs, baseline_runs)))
 
 
 def run(problem: LinearProgram, entry: Entry, clock: Clock) -> Record | None:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kfipm._support.arrays import Flags, Floats
-from kfipm.linalg import kkt
 from kfipm.linalg.sparse import INDEX, Sparse, transposed
+from kfipm.linalg.systems import kkt
 
 # A product may have a wrong sign by this share of its terms.
 ENTRY_TOLERANCE = 1e-10

@@ -40,7 +40,7 @@ def rescued_by(counter, problems, switch_off):
 
 @pytest.fixture
 def too_large_to_pivot(monkeypatch):
-    monkeypatch.setattr("kfipm.linalg.pivoting._MOST_ENTRIES", 0)
+    monkeypatch.setattr("kfipm.linalg.systems.pivoting._MOST_ENTRIES", 0)
 
 
 def test_refinement(monkeypatch, too_large_to_pivot):
@@ -79,7 +79,8 @@ def test_a_lost_pivot_must_be_replaced(tmp_path):
     """The threshold is compiled in, so another value needs a process and a cache of its own."""
     code = """
         import numpy as np
-        from kfipm.linalg import kkt, ldl
+        from kfipm.linalg.systems import kkt
+        from kfipm.linalg.numeric import ldl
         from tests.linalg.test_kkt import both_ways
         {change}
         A = np.array([[1.0, 1, 0], [1, 1, 0], [0, 0, 1]])

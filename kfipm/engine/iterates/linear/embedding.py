@@ -15,7 +15,7 @@ from kfipm.engine.transforms.form import Form, Formulation, formulate
 from kfipm.engine.transforms.model import Model
 from kfipm.engine.transforms.scaling import equilibrate
 from kfipm.kernels.kernel import Kernel
-from kfipm.linalg import kkt
+from kfipm.linalg.systems import kkt
 from kfipm.linalg.vectors import dot
 
 # No pair starts with a product above this, however far away its bound is.

@@ -13,7 +13,7 @@ from kfipm.engine.transforms.form import formulate
 from kfipm.engine.transforms.model import as_model, sense_sign
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel
-from kfipm.linalg import kkt
+from kfipm.linalg.systems import kkt
 from kfipm.problems.arrays import as_vector
 from kfipm.problems.linear_program import LinearProgram
 

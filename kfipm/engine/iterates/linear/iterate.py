@@ -26,7 +26,7 @@ from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.transforms.form import Form
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel
-from kfipm.linalg import kkt
+from kfipm.linalg.systems import kkt
 from kfipm.linalg.vectors import add_scaled, dot, total
 
 # A direction may miss the equations by this share of the residuals, plus the rounding level.

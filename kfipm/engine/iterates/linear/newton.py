@@ -29,7 +29,7 @@ from kfipm.engine.iterates.linear.point import (
     zero_residuals,
 )
 from kfipm.engine.transforms.form import Form
-from kfipm.linalg import kkt
+from kfipm.linalg.systems import kkt
 from kfipm.linalg.vectors import add_scaled, dot, total
 
 # A free variable has no z/p. It gets this share of what a bound as far as zero would give.

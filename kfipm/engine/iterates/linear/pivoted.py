@@ -4,7 +4,7 @@ from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.linear import newton as equations
 from kfipm.engine.iterates.linear.newton import Newton
 from kfipm.engine.iterates.linear.point import Point, Residuals, is_embedded
-from kfipm.linalg.pivoting import PivotedSystem, is_affordable
+from kfipm.linalg.systems.pivoting import PivotedSystem, is_affordable
 from kfipm.linalg.vectors import total
 
 # Pivoting needs next to no regularisation: only enough for dependent rows and free columns.

@@ -2,8 +2,8 @@
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass, jit_simd
-from kfipm.linalg.blas import extent, pointer
-from kfipm.linalg.ldl import Factor
+from kfipm.linalg.numeric.blas import extent, pointer
+from kfipm.linalg.numeric.ldl import Factor
 
 
 @jit_pass

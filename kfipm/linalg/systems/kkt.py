@@ -12,10 +12,10 @@ import numpy as np
 from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.bundles import Bundle
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.linalg import ldl, substitution
-from kfipm.linalg.planning import choose_plan
-from kfipm.linalg.reduced_system import ReducedSystem, assemble
+from kfipm.linalg.numeric import ldl, substitution
 from kfipm.linalg.sparse import INDEX, Sparse, sparse_dot
+from kfipm.linalg.systems.planning import choose_plan
+from kfipm.linalg.systems.reduced_system import ReducedSystem, assemble
 
 _PER_ENTRY_OF_A = 2.0
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse
 
 from kfipm._support.arrays import Floats
-from kfipm.linalg.kkt import KktSystem
+from kfipm.linalg.systems.kkt import KktSystem
 
 # Pivoting fills in unpredictably, so it is for systems whose own factor has at most this size.
 _MOST_ENTRIES = 400_000

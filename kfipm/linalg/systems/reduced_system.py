@@ -13,8 +13,8 @@ import numpy as np
 
 from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.linalg.graph import Triangle
 from kfipm.linalg.sparse import INDEX, Sparse
+from kfipm.linalg.symbolic.graph import Triangle
 
 
 class ReducedSystem(NamedTuple):

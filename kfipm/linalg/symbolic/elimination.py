@@ -5,7 +5,7 @@ import numpy as np
 
 from kfipm._support.arrays import Indices
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.linalg.graph import Graph
+from kfipm.linalg.symbolic.graph import Graph
 
 ROOT = -1
 

@@ -5,11 +5,11 @@ import numpy as np
 
 from kfipm._support.arrays import Flags, Indices
 from kfipm.linalg import memory
-from kfipm.linalg.elimination import Elimination, eliminate
-from kfipm.linalg.graph import Graph, graph_of
-from kfipm.linalg.ordering import minimum_degree, nested_dissection
-from kfipm.linalg.reduced_system import ReducedSystem, reduce
 from kfipm.linalg.sparse import Sparse
+from kfipm.linalg.symbolic.elimination import Elimination, eliminate
+from kfipm.linalg.symbolic.graph import Graph, graph_of
+from kfipm.linalg.symbolic.ordering import minimum_degree, nested_dissection
+from kfipm.linalg.systems.reduced_system import ReducedSystem, reduce
 
 # Costs per iteration, in units of one multiplication while forming A·D⁻¹·Aᵀ.
 _PER_MULTIPLICATION = 0.08

@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
 import abc, dataclasses, math
 import attrs, numpy as np
@@ -52,3 +54,23 @@ def test_a_step_rule_keeps_its_identity_until_its_code_or_state_changes():
     assert fingerprint_in_a_new_process(2, blank_lines=3) == usual
     for name in USUAL:
         assert fingerprint_in_a_new_process(1, **{name: 0.3}) != usual, name
+
+
+@pytest.mark.parametrize("installed", [False, True], ids=["beside the script", "installed"])
+def test_an_edit_to_a_helper_module_changes_the_identity(tmp_path, installed):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/__init__.py").write_text(
+        "from mine import helpers\ndef rule(line):\n    return helpers.share() * line.alpha_max\n"
+    )
+    code = f"""
+import mine, pathlib
+from kfipm.comparison.design import identity
+identity._LIBRARY_FOLDERS += [pathlib.Path.cwd()] * {installed}
+print(identity.fingerprint(mine.rule))
+"""
+
+    def with_share(share):
+        (tmp_path / "mine/helpers.py").write_text(f"def share():\n    return {share}\n")
+        return subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path)
+
+    assert with_share(0.5) == with_share(0.5) != with_share(0.25)

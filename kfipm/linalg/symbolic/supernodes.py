@@ -6,9 +6,9 @@ import numpy as np
 
 from kfipm._support.arrays import Indices
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.linalg.elimination import Elimination
-from kfipm.linalg.graph import Graph
 from kfipm.linalg.sparse import INDEX
+from kfipm.linalg.symbolic.elimination import Elimination
+from kfipm.linalg.symbolic.graph import Graph
 
 MAX_WIDTH = 128
 # A panel may hold this share of explicit zeros, since wider panels run faster.

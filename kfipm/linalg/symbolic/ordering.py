@@ -9,7 +9,7 @@ import qdldl
 
 from kfipm._support.arrays import Indices
 from kfipm._support.compiler.bundles import address_of
-from kfipm.linalg.graph import Graph
+from kfipm.linalg.symbolic.graph import Graph
 
 
 def minimum_degree(graph: Graph) -> Indices:

@@ -11,12 +11,12 @@ import numpy as np
 from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.bundles import Bundle
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.linalg.blas import extent, pointer, subtract_product
-from kfipm.linalg.elimination import Elimination
-from kfipm.linalg.graph import Graph
+from kfipm.linalg.numeric.blas import extent, pointer, subtract_product
+from kfipm.linalg.numeric.tiles import TILE_COLUMNS, TILE_ROWS, tile_product
 from kfipm.linalg.sparse import INDEX
-from kfipm.linalg.supernodes import MAX_WIDTH, Slots, Supernodes, lay_out
-from kfipm.linalg.tiles import TILE_COLUMNS, TILE_ROWS, tile_product
+from kfipm.linalg.symbolic.elimination import Elimination
+from kfipm.linalg.symbolic.graph import Graph
+from kfipm.linalg.symbolic.supernodes import MAX_WIDTH, Slots, Supernodes, lay_out
 
 # Below this many multiplications, calling BLAS costs more than it saves.
 _BLAS_WORK = 30_000

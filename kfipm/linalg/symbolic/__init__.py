@@ -1,0 +1,1 @@
+"""Where a factor has entries: orderings, the elimination tree, and supernodes."""
