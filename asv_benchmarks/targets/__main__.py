@@ -7,7 +7,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from asv_benchmarks import targets
-from asv_benchmarks.targets import analysis, reading, readme, scale, start, step, store, workers
+from asv_benchmarks.targets import (
+    analysis,
+    beside,
+    reading,
+    readme,
+    scale,
+    start,
+    step,
+    store,
+    workers,
+)
 from asv_benchmarks.targets.measuring import Failure
 from asv_benchmarks.threads import use_one_thread
 from kfipm.errors import InputError
@@ -19,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog="python -m asv_benchmarks.targets", description=targets.__doc__
     )
     commands = parser.add_subparsers(required=True, metavar="TARGET")
-    for module in (step, start, scale, reading, analysis, readme, workers, store):
+    for module in (step, start, scale, reading, analysis, readme, workers, store, beside):
         name, description = module.__name__.rpartition(".")[2], module.__doc__ or ""
         command = commands.add_parser(
             name, help=description.partition("\n")[0], description=description
