@@ -3,7 +3,6 @@
 import math
 
 import attrs
-import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
@@ -50,16 +49,11 @@ class Proximity:
     default_step: float
 
 
-def proximity(kernel: Native, mu: float, v: Floats) -> Proximity:
-    gradient = np.empty(len(v))
-    psi, sigma, default_step = _measure(kernel.address, kernel.parameters, v, gradient)
-    return Proximity(mu, v, gradient, psi, sigma, default_step)
-
-
 @jit_pass
-def _measure(
+def measure(
     address: int, parameters: Floats, v: Floats, gradient: Floats
 ) -> tuple[float, float, float]:
+    """Ψ, σ and the default step at v, for a kernel given by its `native` parts. Fills in ∇Ψ."""
     kernel = Native(address, parameters)  # Numba takes the parts much faster than the tuple.
     evaluate(kernel, int(PSI), v, gradient)
     psi = total(gradient)

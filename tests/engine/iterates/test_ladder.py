@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine.iterates.linear import ladder, refinement
+from kfipm.engine.iterates.linear import directions, ladder, refinement
 from tests.engine.oracle import assert_optimal
 from tests.kernels.oracle import run_python
 
@@ -56,8 +56,15 @@ def test_pivoting(monkeypatch):
 
 
 def test_stronger_regularisation(monkeypatch, too_large_to_pivot):
-    """Small problems seldom spoil the first factor, so it is spoilt here: every pivot cancels."""
-    monkeypatch.setattr(ladder.Ladder.factor, "__defaults__", ((1e-12, 1e-12, -1.0),))
+    """Small problems seldom spoil the first factor, so it is spoilt here: every pivot is lost."""
+    predict = directions.predict
+
+    def predict_and_spoil(newton, gap):
+        found = predict(newton, gap)
+        newton.system.factor.pivots[:] *= 1e30
+        return found
+
+    monkeypatch.setattr(directions, "predict", predict_and_spoil)
     problems = [nearly_dependent_rows(seed, 0.1) for seed in SEEDS]
     off = (ladder, "_STRONGER", ())
     assert rescued_by("regularisations", problems, lambda: monkeypatch.setattr(*off)) >= 5

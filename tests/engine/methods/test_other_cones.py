@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine.iterates.proximity import proximity
+from kfipm.engine.iterates.proximity import measure
 from kfipm.engine.methods.algorithm1 import Algorithm1
 from kfipm.engine.methods.predictor_corrector import PredictorCorrector
 from kfipm.engine.methods.step_rules import DefaultStep
@@ -54,7 +54,8 @@ class SemidefiniteIterate:
         return self.lam / math.sqrt(mu)
 
     def proximity(self, mu):
-        return proximity(KERNEL.native, mu, self.scaled(mu))
+        v, gradient = self.scaled(mu), np.empty(self.n)
+        return kfipm.Proximity(mu, v, gradient, *measure(*KERNEL.native, v, gradient))
 
     def line(self, mu, gradient):
         self.r, self.dx, self.ds = self._solve(np.diag(-mu * self.scaled(mu) * gradient))

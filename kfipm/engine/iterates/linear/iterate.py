@@ -8,26 +8,24 @@ import numpy as np
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
 from kfipm.engine.cones import orthant
-from kfipm.engine.iterates.linear import newton as equations
-from kfipm.engine.iterates.linear.ladder import WEAKEST, Ladder, Units
+from kfipm.engine.iterates.linear import directions, newton as equations
+from kfipm.engine.iterates.linear.ladder import Ladder, Units
 from kfipm.engine.iterates.linear.line import LinearLine
 from kfipm.engine.iterates.linear.point import (
     Point,
     anchor_to_nearer_bound,
-    copy_point,
     find_residuals,
     is_embedded,
     zero_point,
 )
-from kfipm.engine.iterates.linear.separate_steps import damped_steps, longest_steps
 from kfipm.engine.iterates.protocols import Breakdown
-from kfipm.engine.iterates.proximity import Proximity, proximity
+from kfipm.engine.iterates.proximity import Proximity, measure
 from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.transforms.form import Form
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel
 from kfipm.linalg.systems import kkt
-from kfipm.linalg.vectors import add_scaled, dot, total
+from kfipm.linalg.vectors import add_scaled, dot
 
 # A direction may miss the equations by this share of the residuals, plus the rounding level.
 _ERROR_SHARE = 0.02
@@ -51,9 +49,8 @@ class LinearIterate:
         self._units, self._rescues = units, rescues
         self._newton = equations.newton_at(form, system, point, units.columns, units.rows)
         self.ladder = Ladder(self._newton, rescues)
-        # The direction has sΔx + xΔs = r, and removes `_share` of the residuals.
-        self._direction, self._share = self._newton.direction, 0.0
-        self._r, self._trial_r = np.zeros(self.n), np.zeros(self.n)
+        self._direction = self._newton.direction
+        self._share = 0.0  # of the residuals, which a full step along the direction removes
         self.measure_by(kernel)
         self.move(0.0, 0.0)
 
@@ -69,16 +66,18 @@ class LinearIterate:
         return v
 
     def proximity(self, mu: float) -> Proximity:
-        self._latest = proximity(self._native, mu, self.scaled(mu))
+        mu, v, gradient = float(mu), np.empty(self.n), np.empty(self.n)
+        measures = _measure_at(self.point, *self._native, mu, v, gradient)
+        self._latest = Proximity(mu, v, gradient, *measures)
         return self._latest
 
     def line(self, mu: float, gradient: Floats) -> LinearLine:
-        mu, now = float(mu), self._latest
+        now = self._latest
         if now is None or now.mu != mu:
             now = self.proximity(mu)
         if gradient is not now.gradient:
             gradient = self._vector(gradient, "gradient")
-        found = _kernel_direction(self._newton, mu, now.v, gradient, self._r, self.gap)
+        found = directions.from_gradient(self._newton, now.mu, now.v, gradient, self.gap)
         self._share, replaced_pivots, primal_error, dual_error, alpha_max = found
         if not math.isfinite(self._share):
             if not orthant.is_interior(self.point):
@@ -87,7 +86,7 @@ class LinearIterate:
         self._rescues.replaced_pivots += replaced_pivots
         if self._refine(primal_error, dual_error):
             alpha_max = min(orthant.largest_steps(self.point, self._direction))
-        return LinearLine(self.kernel, mu, alpha_max, now, self.point, self._direction)
+        return LinearLine(self.kernel, now.mu, alpha_max, now, self.point, self._direction)
 
     def move(self, primal: float, dual: float) -> None:
         state = _move(self._newton, float(primal), float(dual))
@@ -102,32 +101,31 @@ class LinearIterate:
         return products
 
     def predict(self) -> float:
-        self.ladder.factor(self.gap)
-        np.negative(self.products(), out=self._r)
+        replaced_pivots, gap = directions.predict(self._newton, self.gap)
+        self._rescues.replaced_pivots += replaced_pivots
         self._share = 1.0
-        primal, dual = _solve(self._newton, 1.0, self._r, self.gap, self._direction)
-        return orthant.gap_after(self.point, self._direction, primal, dual)
+        return gap
 
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
-        orthant.second_order_side(self._vector(change, "change"), self._direction, self._r)
-        self._share = float(share)
-        return _solve(self._newton, self._share, self._r, self.gap, self._direction)
+        change, self._share = self._vector(change, "change"), float(share)
+        return directions.correct(self._newton, change, self._share, self.gap)
 
     def recentre(self, change: Floats) -> tuple[float, float]:
-        orthant.recentred_side(self._vector(change, "change"), self._r, self._trial_r)
-        return _solve(self._newton, self._share, self._trial_r, self.gap, self._trial)
+        change = self._vector(change, "change")
+        return directions.recentre(self._newton, self._trial, change, self._share, self.gap)
 
     def accept(self) -> None:
-        copy_point(self._direction, self._trial)
-        self._r[:] = self._trial_r
+        directions.accept(self._newton, self._trial)
 
     def damped_steps(self) -> tuple[float, float]:
-        self._refine(*equations.direction_errors(self._newton, self._share, self._direction))
-        return damped_steps(self.form, self.point, self._direction)
+        found = directions.errors_and_damped_steps(self._newton, self._share)
+        if self._refine(found[0], found[1]):
+            found = directions.errors_and_damped_steps(self._newton, self._share)
+        return found[2:]
 
     @cached_property
-    def _trial(self) -> Point:
-        return zero_point(self.form, self.n)
+    def _trial(self) -> directions.Trial:
+        return directions.Trial(zero_point(self.form, self.n), np.zeros(self.n))
 
     def _refine(self, primal_error: float, dual_error: float) -> bool:
         """Check the direction, which has these errors. True if it had to be changed."""
@@ -139,7 +137,7 @@ class LinearIterate:
         )
         if primal_error <= allowed[0] and dual_error <= allowed[1]:
             return False
-        self.ladder.climb(self._r, share, self.gap, allowed)
+        self.ladder.climb(share, self.gap, allowed)
         return True
 
     def _vector(self, given: Floats, name: str) -> Floats:
@@ -151,35 +149,11 @@ class LinearIterate:
 
 
 @jit_pass
-def _kernel_direction(
-    newton: equations.Newton, mu: float, v: Floats, gradient: Floats, r: Floats, gap: float
-) -> tuple[float, int, float, float, float]:
-    """Factor, solve sΔx + xΔs = −μv·gradient and check it, in one call, as small problems need.
-
-    Returns its share of the residuals, the pivots replaced, its two errors, and its largest α.
-    """
-    for k in range(len(r)):
-        r[k] = -mu * v[k] * gradient[k]
-    # Residuals that shrink with the gap keep Δx ⟂ Δs. A given start has only rounding to lose.
-    share = -total(r) / gap
-    replaced_pivots = equations.factor(newton, gap, *WEAKEST)
-    if is_embedded(newton.form, newton.point):
-        equations.prepare_tau_direction(newton, gap)
-    elif math.isfinite(share):
-        share = min(max(share, 0.0), 1.0)
-    equations.find_direction(newton, share, newton.residuals, r, gap, newton.direction)
-    primal, dual = equations.direction_errors(newton, share, newton.direction)
-    alpha_max = min(orthant.largest_steps(newton.point, newton.direction))
-    return share, replaced_pivots, primal, dual, alpha_max
-
-
-@jit_pass
-def _solve(
-    newton: equations.Newton, share: float, r: Floats, gap: float, out: Point
-) -> tuple[float, float]:
-    """Find a direction with the latest factor. Returns its longest steps."""
-    equations.find_direction(newton, share, newton.residuals, r, gap, out)
-    return longest_steps(newton.form, newton.point, out)
+def _measure_at(
+    point: Point, address: int, parameters: Floats, mu: float, v: Floats, gradient: Floats
+) -> tuple[float, float, float]:
+    orthant.scaled(point.p, point.z, mu, v)
+    return measure(address, parameters, v, gradient)
 
 
 @jit_pass

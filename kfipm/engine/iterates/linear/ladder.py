@@ -1,4 +1,4 @@
-"""The rescue ladder: factoring the Newton equations, and saving a direction that misses them.
+"""The rescue ladder: saving a direction that misses the Newton equations.
 
 Its rungs are refinement, a factorisation with pivoting, and ever stronger regularisation.
 """
@@ -38,18 +38,11 @@ class Ladder:
 
     def __init__(self, newton: equations.Newton, rescues: Rescues) -> None:
         self._newton, self._rescues = newton, rescues
-        self._is_embedded = len(newton.point.p) > len(newton.form.owner)
         self.failures = 0
 
-    def factor(self, gap: float, regularisation: tuple[float, float, float] = WEAKEST) -> None:
-        newton = self._newton
-        self._rescues.replaced_pivots += equations.factor(newton, gap, *regularisation)
-        if self._is_embedded:
-            equations.prepare_tau_direction(newton, gap)
-
-    def climb(self, r: Floats, share: float, gap: float, allowed: tuple[float, float]) -> None:
+    def climb(self, share: float, gap: float, allowed: tuple[float, float]) -> None:
         """Bring the primal and dual errors of `newton.direction` down to `allowed`, or near it."""
-        newton, rescues = self._newton, self._rescues
+        newton, rescues, r = self._newton, self._rescues, self._newton.r
 
         def retry(find_direction: Callable[..., None], error: float) -> float:
             """Replace the direction if this solver does better. Returns the lesser error."""
@@ -69,7 +62,7 @@ class Ladder:
             if error <= _UNUSABLE:
                 break
             rescues.regularisations += 1
-            self.factor(gap, regularisation)
+            rescues.replaced_pivots += equations.factor(newton, gap, *regularisation)
             error = retry(equations.find_direction, error)
         self.failures += error > _UNUSABLE
         if error == math.inf:

@@ -45,6 +45,7 @@ class Newton(Bundle):
     point: Point
     residuals: Residuals
     direction: Point  # the one along which the point moves next
+    r: Floats  # its right-hand side
     tau_direction: Point  # point + N(1, −2pz)
     tau_weight: Floats  # one number: the coefficient of δ in the last equation
     direction_residuals: Residuals  # what a direction leaves of these equations
@@ -64,6 +65,7 @@ def newton_at(
         point,
         zero_residuals(form),
         zero_point(form, pairs),
+        np.zeros(pairs),
         zero_point(form, pairs),
         np.ones(1),
         zero_residuals(form),
@@ -76,9 +78,14 @@ def newton_at(
 
 @jit_pass
 def factor(newton: Newton, gap: float, primal: float, dual: float, relative: float) -> int:
-    """Factor with these regularisations. Returns the number of pivots replaced."""
+    """Factor with these regularisations, and find `tau_direction`. Returns the pivots replaced."""
     dual = fill_diagonal(newton, _FREE * gap, primal, dual)
-    return kkt.factor(newton.system, newton.column_work, dual, newton.row_units, relative)
+    replaced = kkt.factor(newton.system, newton.column_work, dual, newton.row_units, relative)
+    if is_embedded(newton.form, newton.point):
+        r, out = newton.pair_work, newton.tau_direction
+        tau_side(newton.point, r)
+        finish_tau_direction(newton, gap, ordinary_direction(newton, 1.0, newton.residuals, r, out))
+    return replaced
 
 
 @jit_pass
@@ -137,14 +144,6 @@ def recover_pairs(
     for k in range(len(form.owner)):
         out.z[k] = (r[k] - point.z[k] * out.p[k]) / point.p[k]
     return dot(own.primal, out.y) + dot(own.bound, out.z) - dot(own.dual, out.x)
-
-
-@jit_pass
-def prepare_tau_direction(newton: Newton, gap: float) -> None:
-    r = newton.pair_work
-    tau_side(newton.point, r)
-    coupling = ordinary_direction(newton, 1.0, newton.residuals, r, newton.tau_direction)
-    finish_tau_direction(newton, gap, coupling)
 
 
 @jit_pass
