@@ -49,6 +49,8 @@ def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
     if arguments.problems and not files:
         raise Failure(f"{arguments.problems} holds no MPS file")
     roots = Path(kfipm.__file__).parents[1], arguments.checkout.resolve()
+    if sys.platform == "linux":  # On one core, both meet the same neighbours.
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with ExitStack() as stack:
         servers = [stack.enter_context(_server(root, folder)) for root in roots]
         for family in ("identity:size=50", "random:size=50"):

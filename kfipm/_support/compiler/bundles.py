@@ -7,7 +7,7 @@ arrays into a table once, and only the table's address is passed.
 
 import ctypes
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import count
 from typing import Any
@@ -46,8 +46,7 @@ class Bundle:
 
     def __attrs_post_init__(self) -> None:
         table = array("Q")
-        shape: Any = (type(self), *[_enter(value, table) for value in vars(self).values()])
-        kind = _bundle_type(shape)
+        kind = _bundle_type(_enter(type(self), vars(self).values(), table))
         vars(self).update(
             internals.type_hint(kind), _kind=kind, _table=table, _address=table.buffer_info()[0]
         )
@@ -60,19 +59,23 @@ def address_of(vector: Any) -> int:
     return ctypes.addressof(_view_of(vector))
 
 
-def _enter(value: Any, table: "array[int]") -> Any:
-    """Add `value` to the table, and return what its Numba type depends on."""
-    if type(value) is np.ndarray:
-        (length,) = value.shape
-        table.append(address_of(value))
-        table.append(length)
-        return value.dtype
-    if isinstance(value, tuple):
-        return type(value), *[_enter(part, table) for part in value]
-    if isinstance(value, Bundle):
-        table.append(vars(value)["_address"])
-        return vars(value)["_kind"]
-    return None
+def _enter(record: type, values: Iterable[Any], table: "array[int]") -> Any:
+    """Add a record's values to the table, and return what its Numba type depends on."""
+    shape: list[Any] = [record]
+    for value in values:
+        if type(value) is np.ndarray:
+            (length,) = value.shape
+            table.append(address_of(value))
+            table.append(length)
+            shape.append(value.dtype)
+        elif isinstance(value, tuple):
+            shape.append(_enter(type(value), value, table))
+        elif isinstance(value, Bundle):
+            table.append(vars(value)["_address"])
+            shape.append(vars(value)["_kind"])
+        else:
+            shape.append(None)
+    return tuple(shape)
 
 
 class _BundleType(types.Type):

@@ -77,8 +77,10 @@ class Recorder:
     ) -> None:
         before, after, alpha = step.before, step.after, step.alpha
         sigma, default_step = before.sigma, before.default_step
-        row = (iteration, outer, after.mu, before.psi, after.psi, sigma, alpha, *errors)
-        self._last = _ROW.pack(*row)
+        gap, primal, dual = errors
+        self._last = _ROW.pack(
+            iteration, outer, after.mu, before.psi, after.psi, sigma, alpha, gap, primal, dual
+        )
         if (iteration - 1) % self._stride == 0:
             self._rows += self._last
             if len(self._rows) > _ROW.size * MOST_ROWS:

@@ -7,7 +7,7 @@ import attrs
 from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.linear.embedding import Embedding
 from kfipm.engine.iterates.linear.iterate import LinearIterate
-from kfipm.engine.iterates.linear.point import dual_size, primal_size
+from kfipm.engine.iterates.linear.point import dual_size, primal_size, unembed
 from kfipm.engine.termination.certificate_search import CertificateSearch
 from kfipm.engine.termination.outcome import Outcome, Status, checked_solution
 from kfipm.engine.termination.stalling import StallWatch
@@ -65,7 +65,8 @@ class EmbeddingStopping:
         size = abs(self._scale * iterate.objective / tau_e + self._offset)
         error = max(gap / (self._scale + size), primal, dual)
         if error < 0.99 * self._best_error:
-            self._best, self._best_error = (iterate.point.x / tau_e, iterate.point.y / tau_e), error
+            unembed(iterate.point, tau_e, *self._best)
+            self._best_error = error
 
         if iterate.gap < _CHECK_AGAIN * self._gap_at_check:
             if gap <= 2 * self._tol * (1 + size) and error <= _SCALED_TOLERANCE * self._tol:

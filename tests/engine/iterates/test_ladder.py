@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine.iterates.linear import directions, ladder, refinement
+from kfipm.engine.iterates.linear import ladder, refinement
+from kfipm.engine.iterates.linear.iterate import LinearIterate
 from tests.engine.oracle import assert_optimal
 from tests.kernels.oracle import run_python
 
@@ -57,14 +58,14 @@ def test_pivoting(monkeypatch):
 
 def test_stronger_regularisation(monkeypatch, too_large_to_pivot):
     """Small problems seldom spoil the first factor, so it is spoilt here: every pivot is lost."""
-    predict = directions.predict
+    predict = LinearIterate.predict
 
-    def predict_and_spoil(newton, gap):
-        found = predict(newton, gap)
-        newton.system.factor.pivots[:] *= 1e30
-        return found
+    def predict_and_spoil(iterate):
+        gap = predict(iterate)
+        iterate._newton.system.factor.pivots[:] *= 1e30
+        return gap
 
-    monkeypatch.setattr(directions, "predict", predict_and_spoil)
+    monkeypatch.setattr(LinearIterate, "predict", predict_and_spoil)
     problems = [nearly_dependent_rows(seed, 0.1) for seed in SEEDS]
     off = (ladder, "_STRONGER", ())
     assert rescued_by("regularisations", problems, lambda: monkeypatch.setattr(*off)) >= 5

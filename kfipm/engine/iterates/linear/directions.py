@@ -18,6 +18,8 @@ from kfipm.engine.iterates.linear.point import Point, copy_point, is_embedded
 from kfipm.engine.iterates.linear.separate_steps import damped_steps, longest_steps
 from kfipm.linalg.vectors import copy_vector, total
 
+PREDICT, CORRECT, RECENTRE = range(3)
+
 
 @attrs.frozen(slots=False, eq=False)
 class Trial(Bundle):
@@ -50,31 +52,30 @@ def from_gradient(
 
 
 @jit_pass
-def predict(newton: Newton, gap: float) -> tuple[int, float]:
-    """Factor, and solve for r = −xs. Returns the pivots replaced, and the gap that it can reach."""
-    point, direction, r = newton.point, newton.direction, newton.r
-    for k in range(len(r)):
-        r[k] = -point.p[k] * point.z[k]
-    replaced_pivots = equations.factor(newton, gap, *WEAKEST)
-    equations.find_direction(newton, 1.0, newton.residuals, r, gap, direction)
+def for_stage(
+    newton: Newton, trial: Trial, stage: int, change: Floats, share: float, gap: float
+) -> tuple[float, float, float, int]:
+    """The direction of `Iterate.predict`, `correct` or `recentre`.
+
+    They are one routine because each routine gets its own copy of the triangular solves, which
+    takes time to compile and to run. Returns the longest steps, and from a prediction the gap
+    after them and the pivots replaced.
+    """
+    point, direction, r, replaced_pivots = newton.point, newton.direction, newton.r, 0
+    if stage == PREDICT:
+        replaced_pivots = equations.factor(newton, gap, *WEAKEST)
+        for k in range(len(r)):
+            r[k] = -point.p[k] * point.z[k]
+    elif stage == CORRECT:
+        orthant.second_order_side(change, direction, r)
+    else:
+        orthant.recentred_side(change, r, trial.r)
+        direction, r = trial.direction, trial.r
+    equations.find_direction(newton, share, newton.residuals, r, gap, direction)
     primal, dual = longest_steps(newton.form, point, direction)
-    return replaced_pivots, orthant.gap_after(point, direction, primal, dual)
-
-
-@jit_pass
-def correct(newton: Newton, change: Floats, share: float, gap: float) -> tuple[float, float]:
-    orthant.second_order_side(change, newton.direction, newton.r)
-    equations.find_direction(newton, share, newton.residuals, newton.r, gap, newton.direction)
-    return longest_steps(newton.form, newton.point, newton.direction)
-
-
-@jit_pass
-def recentre(
-    newton: Newton, trial: Trial, change: Floats, share: float, gap: float
-) -> tuple[float, float]:
-    orthant.recentred_side(change, newton.r, trial.r)
-    equations.find_direction(newton, share, newton.residuals, trial.r, gap, trial.direction)
-    return longest_steps(newton.form, newton.point, trial.direction)
+    if stage == PREDICT:
+        gap = orthant.gap_after(point, direction, primal, dual)
+    return primal, dual, gap, replaced_pivots
 
 
 @jit_pass

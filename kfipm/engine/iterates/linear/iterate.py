@@ -67,9 +67,10 @@ class LinearIterate:
 
     def proximity(self, mu: float) -> Proximity:
         mu, v, gradient = float(mu), np.empty(self.n), np.empty(self.n)
-        measures = _measure_at(self.point, *self._native, mu, v, gradient)
-        self._latest = Proximity(mu, v, gradient, *measures)
-        return self._latest
+        point, (address, parameters) = self.point, self._native
+        psi, sigma, default = _measure_at(point.p, point.z, address, parameters, mu, v, gradient)
+        self._latest = now = Proximity(mu, v, gradient, psi, sigma, default)
+        return now
 
     def line(self, mu: float, gradient: Floats) -> LinearLine:
         now = self._latest
@@ -94,25 +95,22 @@ class LinearIterate:
         self._latest = None
 
     def products(self, primal: float = 0.0, dual: float = 0.0) -> Floats:
-        if primal == dual == 0:
-            return self.point.p * self.point.z
         products = np.empty(self.n)
         orthant.products_after(self.point, self._direction, float(primal), float(dual), products)
         return products
 
     def predict(self) -> float:
-        replaced_pivots, gap = directions.predict(self._newton, self.gap)
-        self._rescues.replaced_pivots += replaced_pivots
         self._share = 1.0
+        _, _, gap, replaced_pivots = self._stage(directions.PREDICT, self._newton.r)
+        self._rescues.replaced_pivots += replaced_pivots
         return gap
 
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
-        change, self._share = self._vector(change, "change"), float(share)
-        return directions.correct(self._newton, change, self._share, self.gap)
+        self._share = float(share)
+        return self._stage(directions.CORRECT, self._vector(change, "change"))[:2]
 
     def recentre(self, change: Floats) -> tuple[float, float]:
-        change = self._vector(change, "change")
-        return directions.recentre(self._newton, self._trial, change, self._share, self.gap)
+        return self._stage(directions.RECENTRE, self._vector(change, "change"))[:2]
 
     def accept(self) -> None:
         directions.accept(self._newton, self._trial)
@@ -126,6 +124,9 @@ class LinearIterate:
     @cached_property
     def _trial(self) -> directions.Trial:
         return directions.Trial(zero_point(self.form, self.n), np.zeros(self.n))
+
+    def _stage(self, stage: int, change: Floats) -> tuple[float, float, float, int]:
+        return directions.for_stage(self._newton, self._trial, stage, change, self._share, self.gap)
 
     def _refine(self, primal_error: float, dual_error: float) -> bool:
         """Check the direction, which has these errors. True if it had to be changed."""
@@ -150,9 +151,9 @@ class LinearIterate:
 
 @jit_pass
 def _measure_at(
-    point: Point, address: int, parameters: Floats, mu: float, v: Floats, gradient: Floats
+    p: Floats, z: Floats, address: int, parameters: Floats, mu: float, v: Floats, gradient: Floats
 ) -> tuple[float, float, float]:
-    orthant.scaled(point.p, point.z, mu, v)
+    orthant.scaled(p, z, mu, v)
     return measure(address, parameters, v, gradient)
 
 

@@ -89,6 +89,15 @@ def anchor_to_nearer_bound(form: Form, point: Point, tau_e: float) -> None:
 
 
 @jit_pass
+def unembed(point: Point, tau_e: float, x: Floats, y: Floats) -> None:
+    """The x and y that a point of the embedding stands for."""
+    for j in range(len(x)):
+        x[j] = point.x[j] / tau_e
+    for i in range(len(y)):
+        y[i] = point.y[i] / tau_e
+
+
+@jit_pass
 def add_point(target: Point, factor: float, addend: Point) -> None:
     add_scaled(target.x, factor, addend.x)
     add_scaled(target.y, factor, addend.y)

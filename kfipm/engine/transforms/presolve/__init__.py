@@ -1,1 +1,1 @@
-"""Presolve: reductions of a linear program, each with the reduction that undoes it."""
+"""Presolve: reductions of a linear program, each with its undo."""
