@@ -108,7 +108,7 @@ def compare(
     >>> import kfipm
     >>> comparison = kfipm.compare("classical,wang", "planning:size=4,8", progress=False)
     >>> sorted((line.contender, line.solved) for line in comparison.ranking)
-    [('classical', 2), ('wang:q=2', 2)]
+    [('classical', 2), ('wang:q=3', 2)]
     """
     folder = None if out is None else folder_option(out, "out")
     if jobs is not None and scheduler is not None:

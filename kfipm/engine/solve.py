@@ -128,9 +128,10 @@ def solve(
 
 def _warn_of_residue(problem: LinearProgram) -> None:
     sizes = abs(problem.A.data)
-    if len(sizes) and sizes.min() < _RESIDUE * min(1.0, sizes.max()):
+    smallest = sizes.min(initial=1.0)
+    if smallest < _RESIDUE and smallest < _RESIDUE * sizes.max():
         message = (
-            f"A has entries as small as {sizes.min():.1e}. They count in full, though other "
+            f"A has entries as small as {smallest:.1e}. They count in full, though other "
             "solvers drop them; if they are left over from rounding, set them to zero"
         )
         warnings.warn(message, InputWarning, stacklevel=4)

@@ -492,6 +492,8 @@ def _rebuild(definition: bytes, values: dict[str, Value], curvature: float | Non
 
 
 def _nonnegative(values: ArrayLike, what: str) -> Floats:
+    if type(values) is float and values >= 0:  # Methods ask for one value at a time.
+        return np.array(values)
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "biufO" or values is None:

@@ -61,7 +61,7 @@ def test_a_bound_goes_with_the_promise_and_not_with_the_name():
     ]
     grid = {"method": methods, "step": ["max-theory", default], "start": "given", "eps": 1e-3}
     comparison = kfipm.compare("classical", "identity:3", **grid, **QUIET)
-    lines = bound_lines(comparison._scores)
+    lines = list(bound_lines(comparison._scores))
     assert len(lines) == 4
     assert [line.contender for line in lines if line.bound] == ["classical proved max-theory"]
 

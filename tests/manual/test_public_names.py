@@ -35,7 +35,7 @@ def test_its_examples_run(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", [name for name in PUBLIC if inspect.isfunction(PUBLIC[name])])
 def test_a_function_describes_each_argument_and_its_result(name):
     text, signature = inspect.getdoc(PUBLIC[name]), inspect.signature(PUBLIC[name])
-    described = text.partition("Parameters\n---")[2].partition("\n\n")[0]
+    described = re.split(r"\n\n(?=\S)", text.partition("Parameters\n---")[2])[0]
     headings = " ".join(line.partition(" : ")[0] for line in re.findall(r"(?m)^\S.*", described))
     assert set(signature.parameters) <= set(re.findall(r"\w+", headings))
     assert signature.return_annotation in (None, "None") or "Returns\n---" in text

@@ -68,19 +68,23 @@ def _cheaper_system(columns: Sparse, rows: Sparse) -> Plan | None:
     lengths = (columns.starts[1:] - columns.starts[:-1]).astype(np.int64)
     dense, entries = _dense_columns(lengths, len(rows.starts) - 1), len(columns.indices)
     products = _products(lengths, dense)
+
+    def augmented_plan() -> Plan | None:
+        return _plan(columns, rows, lengths > 2, _products(lengths, lengths > 2))
+
     if products > _MANY_PRODUCTS * entries:
-        augmented = _plan(columns, rows, lengths, lengths > 2)
+        augmented = augmented_plan()
         if augmented and augmented.cost < _LEAST_COST_PER_PRODUCT * products:
             return augmented
-        normal = _plan(columns, rows, lengths, dense)
+        normal = _plan(columns, rows, dense, products)
     else:
-        normal = _plan(columns, rows, lengths, dense)
+        normal = _plan(columns, rows, dense, products)
         if normal and (
             len(normal.reduced.off_diagonal) < _LARGE_PATTERN * entries
             or normal.cost < _WORTH_MINIMUM_DEGREE * entries
         ):
             return normal
-        augmented = _plan(columns, rows, lengths, lengths > 2)
+        augmented = augmented_plan()
     return min(filter(None, (normal, augmented)), key=lambda plan: plan.cost, default=None)
 
 
@@ -101,8 +105,8 @@ def _dense_columns(lengths: Indices, row_count: int) -> Flags:
     return lengths >= cut
 
 
-def _plan(columns: Sparse, rows: Sparse, lengths: Indices, keep: Flags) -> Plan | None:
-    products, row_count = _products(lengths, keep), len(rows.starts) - 1
+def _plan(columns: Sparse, rows: Sparse, keep: Flags, products: float) -> Plan | None:
+    row_count = len(rows.starts) - 1
     capacity = int(min(products, row_count * row_count / 2)) + len(columns.indices)
     if capacity >= 2**31 or not memory.fits(_BYTES_PER_PATTERN_ENTRY * capacity):
         return None

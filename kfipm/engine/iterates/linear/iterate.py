@@ -9,6 +9,7 @@ from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
 from kfipm.engine.cones import orthant
 from kfipm.engine.iterates.linear import directions, newton as equations
+from kfipm.engine.iterates.linear.directions import CORRECT, PREDICT, RECENTRE, for_stage
 from kfipm.engine.iterates.linear.ladder import Ladder, Units
 from kfipm.engine.iterates.linear.line import LinearLine
 from kfipm.engine.iterates.linear.point import (
@@ -101,16 +102,19 @@ class LinearIterate:
 
     def predict(self) -> float:
         self._share = 1.0
-        _, _, gap, replaced_pivots = self._stage(directions.PREDICT, self._newton.r)
+        _, _, gap, replaced_pivots = for_stage(
+            self._newton, self._trial, PREDICT, self._newton.r, 1.0, self.gap
+        )
         self._rescues.replaced_pivots += replaced_pivots
         return gap
 
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
-        self._share = float(share)
-        return self._stage(directions.CORRECT, self._vector(change, "change"))[:2]
+        self._share, change = float(share), self._vector(change, "change")
+        return for_stage(self._newton, self._trial, CORRECT, change, self._share, self.gap)[:2]
 
     def recentre(self, change: Floats) -> tuple[float, float]:
-        return self._stage(directions.RECENTRE, self._vector(change, "change"))[:2]
+        change = self._vector(change, "change")
+        return for_stage(self._newton, self._trial, RECENTRE, change, self._share, self.gap)[:2]
 
     def accept(self) -> None:
         directions.accept(self._newton, self._trial)
@@ -124,9 +128,6 @@ class LinearIterate:
     @cached_property
     def _trial(self) -> directions.Trial:
         return directions.Trial(zero_point(self.form, self.n), np.zeros(self.n))
-
-    def _stage(self, stage: int, change: Floats) -> tuple[float, float, float, int]:
-        return directions.for_stage(self._newton, self._trial, stage, change, self._share, self.gap)
 
     def _refine(self, primal_error: float, dual_error: float) -> bool:
         """Check the direction, which has these errors. True if it had to be changed."""
