@@ -53,6 +53,7 @@ if TYPE_CHECKING:
     from kfipm.kernels.parameters import Parameter as Parameter
     from kfipm.kernels.protocol import KernelFunction as KernelFunction
     from kfipm.kernels.registry import get_kernel as get_kernel, list_kernels as list_kernels
+    from kfipm.problems.conic_program import ConicProgram as ConicProgram
     from kfipm.problems.families.registry import generate_problem as generate_problem
     from kfipm.problems.io.reading import read_problem as read_problem
     from kfipm.problems.io.solutions import write_solution as write_solution
@@ -100,6 +101,7 @@ else:
         "KernelFunction": "kernels.protocol",
         "get_kernel": "kernels.registry",
         "list_kernels": "kernels.registry",
+        "ConicProgram": "problems.conic_program",
         "generate_problem": "problems.families.registry",
         "read_problem": "problems.io.reading",
         "write_solution": "problems.io.solutions",

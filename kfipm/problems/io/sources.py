@@ -4,20 +4,22 @@ import os
 from difflib import get_close_matches
 
 from kfipm.errors import InputError
+from kfipm.problems.conic_program import Problem
 from kfipm.problems.families.registry import FAMILIES, family_name, generate_problem
 from kfipm.problems.io.reading import read_problem
-from kfipm.problems.linear_program import LinearProgram
 
-ProblemSource = LinearProgram | str | os.PathLike[str]
+ProblemSource = Problem | str | os.PathLike[str]
 
 
-def as_problem(source: ProblemSource) -> LinearProgram:
+def as_problem(source: ProblemSource) -> Problem:
     """A file that exists wins over a family of the same name."""
-    if isinstance(source, LinearProgram):
+    if isinstance(source, Problem):
         return source
     if not isinstance(source, str | os.PathLike):
         kind = type(source).__name__
-        raise InputError(f"a problem is a LinearProgram, a path or a family's name, not {kind}")
+        raise InputError(
+            f"a problem is a LinearProgram, a ConicProgram, a path or a family's name, not {kind}"
+        )
     if isinstance(source, str) and source != "-" and not os.path.isfile(source):
         name = family_name(source)
         if name in FAMILIES:
