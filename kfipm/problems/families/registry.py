@@ -10,34 +10,40 @@ import numpy as np
 from kfipm._support.keywords import checks_keywords
 from kfipm._support.numbers import whole_number
 from kfipm.errors import InputError, unknown
-from kfipm.problems.families import generators
-from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.conic_program import Problem
+from kfipm.problems.families import applications, linear, planted
+from kfipm.problems.families.assembly import Generated
 
 
 @attrs.frozen
 class Family:
-    generate: Callable[[int, np.random.Generator], generators.Generated]
+    generate: Callable[[int, np.random.Generator], Generated]
     default_size: int
     largest_size: int  # Where generating alone takes gigabytes.
 
 
 FAMILIES: Mapping[str, Family] = MappingProxyType(
     {
-        "identity": Family(generators.identity, 50, 5_000_000),
-        "random": Family(generators.random, 100, 1_000_000),
-        "klee_minty": Family(generators.klee_minty, 20, 5_000_000),
-        "transportation": Family(generators.transportation, 30, 3_000),
-        "planning": Family(generators.planning, 24, 200_000),
-        "l1_regression": Family(generators.l1_regression, 200, 2_000_000),
+        "identity": Family(linear.identity, 50, 5_000_000),
+        "random": Family(linear.random, 100, 1_000_000),
+        "klee_minty": Family(linear.klee_minty, 20, 5_000_000),
+        "transportation": Family(linear.transportation, 30, 3_000),
+        "planning": Family(linear.planning, 24, 200_000),
+        "l1_regression": Family(linear.l1_regression, 200, 2_000_000),
+        "random_qp": Family(planted.random_qp, 100, 500_000),
+        "random_socp": Family(planted.random_socp, 100, 500_000),
+        "random_sdp": Family(planted.random_sdp, 20, 4_000),
+        "portfolio": Family(applications.portfolio, 200, 2_000_000),
+        "facility_location": Family(applications.facility_location, 1_000, 1_000_000),
+        "max_cut": Family(applications.max_cut, 50, 4_000),
+        "nearest_correlation": Family(applications.nearest_correlation, 20, 3_000),
     }
 )
 _LARGEST_SEED = 2**53
 
 
 @checks_keywords
-def generate_problem(
-    name: str, *, size: int | None = None, seed: int | None = None
-) -> LinearProgram:
+def generate_problem(name: str, *, size: int | None = None, seed: int | None = None) -> Problem:
     """Generate a problem of a built-in family.
 
     Parameters
@@ -45,16 +51,26 @@ def generate_problem(
     name : str
         "family", "family:30" or "family:size=30,seed=1". The families, at size k:
 
-        ==============  =======================================  ===============  =========
-        Family          Problem                                  Rows × columns   Default k
-        ==============  =======================================  ===============  =========
-        identity        A = [I I], with a start                  k × 2k           50
-        random          Sparse, with a central start             k × 2k           100
-        klee_minty      The Klee–Minty cube                      2k × k           20
-        transportation  From k depots to k customers             2k × k²          30
-        planning        Production over k periods                21k × 50k        24
-        l1_regression   A fit of p ≤ 10 terms to k observations  k × (2k + p)     200
-        ==============  =======================================  ===============  =========
+        ===================  ===============================================  =========
+        Family               Problem                                          Default k
+        ===================  ===============================================  =========
+        identity             LP: A = [I I], k × 2k                            50
+        random               LP: sparse, k × 2k                               100
+        klee_minty           LP: the Klee–Minty cube in k dimensions          20
+        transportation       LP: from k depots to k customers                 30
+        planning             LP: production over k periods                    24
+        l1_regression        LP: a fit of up to 10 terms to k observations    200
+        random_qp            QP: banded, k × 2k                               100
+        portfolio            QP: k assets under a factor model                200
+        random_socp          SOCP: banded, with k cones of size 5             100
+        facility_location    SOCP: the point nearest to k weighted customers  1000
+        random_sdp           SDP: k rows on a matrix of order k               20
+        max_cut              SDP: the relaxation for a graph of k vertices    50
+        nearest_correlation  Quadratic SDP: a correlation matrix of order k   20
+        ===================  ===============================================  =========
+
+        `identity`, `random` and all that are not LPs come with a `start`. It is central at μ = 1,
+        except in `identity` and `max_cut`.
     size : int, optional
         k, if `name` does not give it.
     seed : int, optional
@@ -62,7 +78,7 @@ def generate_problem(
 
     Returns
     -------
-    LinearProgram
+    LinearProgram or ConicProgram
         The same for the same size and seed, as long as NumPy's generators do not change.
 
     Raises
@@ -77,6 +93,8 @@ def generate_problem(
     <LinearProgram 'identity:size=5': min, 5 rows, 10 columns, 10 nonzeros>
     >>> kfipm.generate_problem("transportation", size=3, seed=1).A.shape
     (6, 9)
+    >>> kfipm.generate_problem("max_cut:4")
+    <ConicProgram 'max_cut:size=4': min, 4 rows, 10 columns, 4 nonzeros, 1 psd>
     """
     keywords = {key: x for key, x in {"size": size, "seed": seed}.items() if x is not None}
     problem, _ = _generate(name, **keywords)
@@ -93,7 +111,7 @@ def family_name(spec: str) -> str:
     return spec.partition(":")[0].strip().lower().replace("-", "_")
 
 
-def _generate(spec: str, **keywords: int) -> generators.Generated:
+def _generate(spec: str, **keywords: int) -> Generated:
     if not isinstance(spec, str):
         raise InputError(f"a family is named by text such as 'planning:size=12', not {spec!r}")
     name = family_name(spec)

@@ -2,13 +2,15 @@ import numpy as np
 import pytest
 
 from kfipm.errors import InputError
-from kfipm.problems.families.registry import FAMILIES, generate_problem, known_optimum
+from kfipm.problems.families.registry import generate_problem, known_optimum
 from kfipm.problems.io.sources import as_problem
 from tests.problems.samples import FREE_MPS, MODEL, assert_same_model, solved_by_highs
 
+LINEAR = ("identity", "random", "klee_minty", "transportation", "planning", "l1_regression")
+
 
 @pytest.mark.parametrize("options", ["", ":1", ":2,seed=1", ":size=17,seed=5"])
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", LINEAR)
 def test_every_problem_has_its_optimum(family, options):
     status, objective = solved_by_highs(generate_problem(family + options))
     assert status == "optimal"

@@ -1,13 +1,11 @@
-"""How each built-in family is made. A generator returns the problem and its optimum, if known."""
+"""The families of linear programs."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-import scipy.sparse
 
+from kfipm.problems.families.assembly import Generated, assemble
 from kfipm.problems.linear_program import LinearProgram
-
-Generated: TypeAlias = tuple[LinearProgram, float | None]
 
 _PRODUCTS, _RESOURCES = 10, 5
 _MOST_FEATURES = 10
@@ -16,7 +14,7 @@ _MOST_FEATURES = 10
 def identity(m: int, _: np.random.Generator) -> Generated:
     """A = [I I], b = 2e, c = (−e, 0), with the start x = e, y = −2e, s = (e, 2e)."""
     e, i = np.ones(m), np.arange(m)
-    A = _matrix((m, 2 * m), (i, i, 1.0), (i, m + i, 1.0))
+    A = assemble((m, 2 * m), (i, i, 1.0), (i, m + i, 1.0))
     start = (np.r_[e, e], -2 * e, np.r_[e, 2 * e])
     return LinearProgram.standard(A, 2 * e, np.r_[-e, 0 * e], start=start), -2.0 * m
 
@@ -43,7 +41,7 @@ def random(m: int, rng: np.random.Generator) -> Generated:
         entries.append((rows[a], columns[b], (-1) ** (a + b) * w / (optimum[columns[b]] - 1)))
     # Scaling the columns by powers of two moves the centre off e and keeps xs = e exact.
     x, row_scale = 2.0 ** rng.integers(-2, 3, n), rng.uniform(0.5, 2, m)
-    A = _matrix((m, n), *((r, c, values * row_scale[r] / x[c]) for r, c, values in entries))
+    A = assemble((m, n), *((r, c, values * row_scale[r] / x[c]) for r, c, values in entries))
     y, s = rng.normal(size=m), 1 / x
     c = A.T @ y + s
     return LinearProgram.standard(A, A @ x, c, start=(x, y, s)), float(c @ (optimum * x))
@@ -55,7 +53,7 @@ def klee_minty(n: int, _: np.random.Generator) -> Generated:
     floors = [(j, j, 1.0), (j[1:], j[:-1], -1 / 3)]
     ceilings = [(n + j, j, 1.0), (n + j[1:], j[:-1], 1 / 3)]
     problem = LinearProgram(
-        A=_matrix((2 * n, n), *floors, *ceilings),
+        A=assemble((2 * n, n), *floors, *ceilings),
         c=j == n - 1,
         row_lower=np.repeat([0, -np.inf], n),
         row_upper=np.repeat([np.inf, 1], n),
@@ -72,7 +70,7 @@ def transportation(size: int, rng: np.random.Generator) -> Generated:
     supply = np.ceil(1.1 * supply * demand.sum() / supply.sum())
     route = np.arange(size * size)
     problem = LinearProgram(
-        A=_matrix(
+        A=assemble(
             (2 * size, route.size), (route // size, route, 1.0), (size + route % size, route, 1.0)
         ),
         c=distance.ravel(),
@@ -97,7 +95,7 @@ def planning(periods: int, rng: np.random.Generator) -> Generated:
     usual_hours = np.bincount(resource, hours_per_unit * usual_demand[product])
     noise = rng.uniform(0.8, 1.2, (periods, 2, _PRODUCTS))
     wave = np.sin(2 * np.pi * (np.arange(periods)[:, None] + season) / 12)
-    A = _matrix(
+    A = assemble(
         (m, n),
         # make + buy + stock before − stock = demand
         *(
@@ -133,7 +131,9 @@ def l1_regression(m: int, rng: np.random.Generator) -> Generated:
     X = np.c_[np.ones(m), rng.normal(size=(m, p - 1))]
     y = X @ rng.normal(size=p) + rng.standard_t(2, m)
     problem = LinearProgram(
-        A=_matrix((m, p + 2 * m), (i[:, None], np.arange(p), X), (i, p + i, 1), (i, p + m + i, -1)),
+        A=assemble(
+            (m, p + 2 * m), (i[:, None], np.arange(p), X), (i, p + i, 1), (i, p + m + i, -1)
+        ),
         c=np.r_[np.zeros(p), np.ones(2 * m)],
         row_lower=y,
         row_upper=y,
@@ -146,10 +146,3 @@ def _by_period(periods: int, *widths: int) -> tuple[list[Any], int]:
     """Indices that run period by period, as one periods × width table a group, and their count."""
     indices = np.arange(periods * sum(widths)).reshape(periods, -1)
     return np.split(indices, np.cumsum(widths)[:-1], axis=1), indices.size
-
-
-def _matrix(shape: tuple[int, int], *blocks: tuple[Any, Any, Any]) -> scipy.sparse.coo_array:
-    """The sum of blocks of (rows, columns, values), which broadcast against each other."""
-    spread = [np.broadcast_arrays(*block) for block in blocks]
-    rows, columns, values = (np.concatenate(part, axis=None) for part in zip(*spread, strict=True))
-    return scipy.sparse.coo_array((values, (rows, columns)), shape=shape)
