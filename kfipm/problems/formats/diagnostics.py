@@ -32,10 +32,10 @@ def not_a_number(word: str) -> str:
     return f"{quoted(word)} is not a number{hint}"
 
 
-def not_linear(feature: str, line: int | None) -> FormatError:
-    return FormatError(f"the model has {feature}; kfipm solves only linear programs", line)
+def unsupported(feature: str, line: int | None) -> FormatError:
+    return FormatError(f"the model has {feature}, which kfipm does not take", line)
 
 
 def relaxed(count: int) -> FormatWarning:
     columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
-    return FormatWarning(f"{columns} taken as continuous: this is the LP relaxation")
+    return FormatWarning(f"{columns} taken as continuous, as in an LP relaxation")

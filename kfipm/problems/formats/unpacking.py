@@ -21,6 +21,7 @@ from kfipm.problems.formats.diagnostics import FormatError
 _DEFAULT_LIMITS = {"max_bytes": 2**30, "max_line_length": 2**24}
 _CHUNK = 2**20
 _DEEPEST_NESTING = 3
+_BYTES_PER_INDEX = 32  # Of a row or a column in the model: two bounds, a cost and an index.
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -39,6 +40,14 @@ class Limits:
     def check_size(self, size: int) -> None:
         if size > self.max_bytes:
             raise self._passed("the content is larger than {:,} bytes", "max_bytes")
+
+    def check_declared(self, rows: int, columns: int, line: int | None = None) -> None:
+        """A few bytes can declare a huge model, so this comes before any of it is allocated."""
+        declared = f"the file declares {rows:,} rows and {columns:,} columns"
+        if max(rows, columns) >= 2**31:
+            raise FormatError(f"{declared}, but a problem has at most {2**31 - 1:,} of each", line)
+        if _BYTES_PER_INDEX * (rows + columns) > self.max_bytes:
+            raise self._passed(f"{declared}, which need more than {{:,}} bytes", "max_bytes", line)
 
     def check_lines(self, text: str) -> None:
         start = 0

@@ -4,11 +4,10 @@ import os
 import re
 from warnings import warn
 
-import attrs
-
 from kfipm._support.keywords import checks_keywords
 from kfipm._support.text.decoding import decode
 from kfipm.errors import InputError, InputWarning
+from kfipm.problems.conic_program import Problem
 from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted
 from kfipm.problems.formats.lp.reader import read_lp
 from kfipm.problems.formats.mat_npz.mat import mat_variables
@@ -23,14 +22,22 @@ from kfipm.problems.formats.unpacking import (
     unpacked_bytes,
     zip_members,
 )
-from kfipm.problems.linear_program import LinearProgram
 
-_SUFFIXES = re.compile(r"(\.(?P<format>mps|lp|mat|npz))?(\.(gz|bz2|xz))*$", re.IGNORECASE)
+_SUFFIXES = re.compile(
+    r"(\.(?P<format>mps|qps|lp|cbf|dat-s|mat|npz))?(\.(gz|bz2|xz))*$", re.IGNORECASE
+)
 _FIRST_STATEMENT = re.compile(r"^[^\S\n]*+([^\s*$#\\].*)", re.MULTILINE)
 _OPENINGS = {
     "mps": re.compile(r"(NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE),
     "lp": re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE),
+    "cbf": re.compile(r"VER\b", re.IGNORECASE),
 }
+# Comments, two lines that each begin with one count, and the first block's size.
+_SDPA_OPENING = r"""(?x)
+    (?: \s*+ ["*\#] .*+ )*+
+    (?: [\s({]*+ \+?[0-9]++ (?! (?:[,;.]|[^\S\n])*+ [-+]?[0-9] ) .*+ \n (?: \s*+ ["*\#] .*+ )*+ ){2}
+    [\s({]*+ [-+]?[0-9]
+"""
 # Content that people take for a problem file, how it begins, and what to do with it.
 _OTHER_BINARY = {
     rb"\x28\xb5\x2f\xfd": "is compressed with zstd; unpack it first",
@@ -57,8 +64,8 @@ def read_problem(
     *,
     max_bytes: int | None = None,
     max_line_length: int | None = None,
-) -> LinearProgram:
-    r"""Read an MPS, CPLEX LP, .mat or .npz file. The content decides the format, not the name.
+) -> Problem:
+    r"""Read an MPS, QPS, CPLEX LP, CBF, SDPA, .mat or .npz file, known by its content.
 
     Parameters
     ----------
@@ -71,14 +78,15 @@ def read_problem(
 
     Returns
     -------
-    LinearProgram
-        Named after the file, unless the file holds a name.
+    LinearProgram or ConicProgram
+        The latter if the file has a quadratic objective, or a second-order or semidefinite cone.
+        It is named after the file, unless the file holds a name.
 
     Raises
     ------
     InputError
-        If the file is missing, malformed, over a limit, or not a linear program. The message gives
-        the file, the line and the cause.
+        If the file is missing, malformed or over a limit, or its problem is nonconvex or of a class
+        that kfipm does not solve. The message gives the file, the line and the cause.
 
     Warns
     -----
@@ -108,9 +116,10 @@ def read_problem(
         raise InputError(f"{source}: there is not enough memory to read it") from None
     for warning in warnings:
         warn(_located(source, warning), InputWarning, stacklevel=3)
-    if problem.name or path == "-":
-        return problem
-    return attrs.evolve(problem, name=_SUFFIXES.sub("", os.path.basename(path)))
+    if not problem.name and path != "-":
+        # Nobody else holds the model yet, and a renamed copy would be checked all over again.
+        object.__setattr__(problem, "name", _SUFFIXES.sub("", os.path.basename(path)))
+    return problem
 
 
 def named_format(path: str) -> str:
@@ -124,17 +133,17 @@ def _located(source: str, diagnostic: FormatError | FormatWarning) -> str:
     return f"{place}: {diagnostic.cause}"
 
 
-def _read(path: str, source: str, limits: Limits, warnings: list[FormatWarning]) -> LinearProgram:
+def _read(path: str, source: str, limits: Limits, warnings: list[FormatWarning]) -> Problem:
     data = unpacked_bytes(path, limits)
     if is_zip(data):
         members = zip_members(data, limits)
         if all(name.endswith(".npy") for name in members):
-            return problem_of_variables(npz_variables(members, limits), warnings)
+            return problem_of_variables(npz_variables(members, limits), limits, warnings)
         if len(members) > 1:
             raise FormatError("the archive holds several files; extract the problem first")
         [(path, data)] = members.items()
     if is_matlab(data):
-        return problem_of_variables(mat_variables(data, limits), warnings)
+        return problem_of_variables(mat_variables(data, limits), limits, warnings)
     for opening, remedy in _OTHER_BINARY.items():
         if re.match(opening, data):
             raise FormatError(f"the file {remedy}")
@@ -143,8 +152,19 @@ def _read(path: str, source: str, limits: Limits, warnings: list[FormatWarning])
     text = decode(data, source)
     del data
     limits.check_lines(text)
-    reader = read_lp if _text_format(text, named_format(path)) == "lp" else read_mps
-    return reader(text, warnings)
+    match _text_format(text, named_format(path)):
+        case "cbf":
+            from kfipm.problems.formats.cbf_sdpa.cbf_reader import read_cbf
+
+            return read_cbf(text, limits, warnings)
+        case "dat-s":
+            from kfipm.problems.formats.cbf_sdpa.sdpa_reader import read_sdpa
+
+            return read_sdpa(text, limits, warnings)
+        case "lp":
+            return read_lp(text, warnings)
+        case _:
+            return read_mps(text, warnings)
 
 
 def _text_format(text: str, named: str) -> str:
@@ -157,9 +177,17 @@ def _text_format(text: str, named: str) -> str:
     for name, pattern in _OPENINGS.items():
         if pattern.match(first[1]):
             return name
-    if text.lstrip().startswith("\\") or named == "lp":
+    if re.match(_SDPA_OPENING, text):
+        return "dat-s"
+    if text.lstrip().startswith("\\"):
         return "lp"
-    if named == "mps" and re.search(r"^[^\S\n]*+ROWS\b", text, re.MULTILINE | re.IGNORECASE):
+    if named in ("lp", "cbf", "dat-s"):
+        return named
+    if named in ("mps", "qps") and re.search(
+        r"^[^\S\n]*+ROWS\b", text, re.MULTILINE | re.IGNORECASE
+    ):
         return "mps"
-    cause = f"this is not an MPS, LP, .mat or .npz file: it begins with {quoted(first[1])}"
+    cause = (
+        f"this is not an MPS, LP, CBF, SDPA, .mat or .npz file: it begins with {quoted(first[1])}"
+    )
     raise FormatError(cause, text.count("\n", 0, first.start()) + 1)

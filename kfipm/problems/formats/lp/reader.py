@@ -9,15 +9,17 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse
 
+from kfipm.problems.conic_program import Problem
+from kfipm.problems.formats.assembly import narrowest_model
 from kfipm.problems.formats.diagnostics import (
     FormatError,
     FormatWarning,
-    not_linear,
     quoted,
     relaxed,
+    unsupported,
 )
 from kfipm.problems.formats.lp.tokens import END_OF_FILE, RELATIONS, SIGNS, Tokens, is_irregular
-from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram
+from kfipm.problems.linear_program import INFINITE_BOUND
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 _OBJECTIVE = -1  # Its row index.
@@ -25,7 +27,7 @@ _PUNCTUATION = re.compile("[,;/]")
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S{1,30}) \*\\")
 
 
-def read_lp(text: str, warnings: list[FormatWarning]) -> LinearProgram:
+def read_lp(text: str, warnings: list[FormatWarning]) -> Problem:
     reader = _Reader(Tokens(text, warnings))
     reader.read_sections()
     warnings += reader.warnings()
@@ -42,6 +44,7 @@ class _Reader:
         self.constant = 0.0
         self.columns: dict[str, int] = {}
         self.entry_rows, self.entry_columns, self.entry_values = array("i"), array("i"), array("d")
+        self.products: list[tuple[int, int, float]] = []  # The terms of xᵀQx.
         self.row_names: list[str] = []
         self.row_lower, self.row_upper = array("d"), array("d")
         self.col_lower: dict[int, float] = {}
@@ -73,11 +76,11 @@ class _Reader:
             elif section in ("min", "max"):
                 raise tokens.expected("+, - or Subject To")
             else:
-                raise not_linear(section, tokens.line)
+                raise unsupported(section, tokens.line)
         if tokens.peek() != END_OF_FILE:
             raise tokens.expected("nothing after End")
 
-    def problem(self) -> LinearProgram:
+    def problem(self) -> Problem:
         m, n = len(self.row_names), len(self.columns)
         rows, columns, values = map(
             np.array, (self.entry_rows, self.entry_columns, self.entry_values)
@@ -91,7 +94,8 @@ class _Reader:
         upper[list(self.col_upper)] = list(self.col_upper.values())
         binary = list(self.binaries)
         lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
-        return LinearProgram(
+        return narrowest_model(
+            Q=self._quadratic_matrix(),
             A=matrix[:m],
             c=matrix[m:].toarray(),
             row_lower=self.row_lower,
@@ -103,6 +107,13 @@ class _Reader:
             row_names=self.row_names,
             col_names=self.columns,
         )
+
+    def _quadratic_matrix(self) -> scipy.sparse.csr_array | None:
+        if not self.products:
+            return None
+        i, j, values = zip(*self.products, strict=True)
+        terms = scipy.sparse.csr_array((values, (i, j)), shape=(len(self.columns),) * 2)
+        return terms / 2 + terms.T / 2
 
     def warnings(self) -> Iterator[FormatWarning]:
         """One of each kind."""
@@ -143,7 +154,7 @@ class _Reader:
         tokens = self.tokens
         words = tokens.peek() + tokens.peek(1) + tokens.peek(2)
         if self.sense is not None or words.lower().startswith("multi-objective"):
-            raise not_linear("several objectives", tokens.line)
+            raise unsupported("several objectives", tokens.line)
         self.sense = sense
         if not tokens.header(self.columns):
             self._label()
@@ -165,7 +176,7 @@ class _Reader:
         if not sides or tokens.peek() in RELATIONS:
             sides.append((self._relation(), self._constant()))
         if tokens.peek() == "->":
-            raise not_linear("indicator constraints", line)
+            raise unsupported("indicator constraints", line)
         if not (tokens.begins_line() or tokens.at_label() or tokens.header(self.columns)):
             raise tokens.expected("the end of the constraint, whose right side is one number")
         lower, upper = _interval([(relation, value - constant) for relation, value in sides], line)
@@ -203,9 +214,11 @@ class _Reader:
             for column, value in tokens.plain_terms(self.columns):
                 self._record(row, column, value)
             value = self._sign()
-            self._refuse_product(row, "[")
             has_variable = True
-            if tokens.is_number(tokens.peek()):
+            if tokens.peek() == "[" and row == _OBJECTIVE:
+                self._quadratic_part(value)
+                value, has_variable = 0.0, False
+            elif tokens.is_number(tokens.peek()):
                 if math.isinf(value := value * tokens.number()):
                     cause = f"the coefficient {quoted(tokens.peek(-1))} is not finite"
                     raise FormatError(cause, tokens.line)
@@ -215,12 +228,19 @@ class _Reader:
                 else:
                     has_variable = self._variable_follows()
             if has_variable:
+                self._refuse_product(row, "[")
                 self._record(row, self._column(), value)
                 self._refuse_product(row, "*", "^", "[")
             else:
                 constant += value
             if tokens.peek() not in SIGNS:
                 return constant
+
+    def _quadratic_part(self, sign: float) -> None:
+        from kfipm.problems.formats.lp.quadratic import quadratic_terms
+
+        terms = quadratic_terms(self.tokens, self._column)
+        self.products += [(i, j, sign * value) for i, j, value in terms]
 
     def _record(self, row: int, column: int, value: float) -> None:
         self.entry_rows.append(row)
@@ -239,9 +259,12 @@ class _Reader:
         )
 
     def _refuse_product(self, row: int, *marks: str) -> None:
-        if self.tokens.peek() in marks:
-            part = "objective" if row == _OBJECTIVE else "constraint"
-            raise not_linear(f"a quadratic {part}", self.tokens.line)
+        if self.tokens.peek() not in marks:
+            return
+        if row != _OBJECTIVE:
+            raise unsupported("a quadratic constraint", self.tokens.line)
+        cause = "a quadratic objective is written as in x + [ 2 x ^ 2 + 4 x * y ] / 2"
+        raise FormatError(cause, self.tokens.line)
 
     def _label(self) -> str:
         return self.tokens.take(2) if self.tokens.at_label() else ""

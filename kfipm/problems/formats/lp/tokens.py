@@ -97,6 +97,12 @@ class Tokens:
         self._at += count
         return word
 
+    def split_backwards(self, length: int) -> None:
+        """Cut this token in two. Its first part takes the place of the token that came before."""
+        word = self.peek()
+        self._at -= 1
+        self._words[self._at : self._at + 2] = word[:length], word[length:]
+
     @property
     def line(self) -> int:
         return self._lines[min(self._at, len(self._lines) - 1)] if self._lines else 1

@@ -8,8 +8,11 @@ import scipy.sparse
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
 from kfipm.problems.arrays import as_matrix, as_vector
-from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, not_linear, quoted
-from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.cones import CURVED, Cones, entries_in
+from kfipm.problems.conic_program import Problem
+from kfipm.problems.formats.assembly import narrowest_model
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted
+from kfipm.problems.formats.unpacking import Limits
 
 _COSTS = ("c", "f")
 _LOWER = ("lb", "lo", "l", "lower", "lbounds", "col_lower")
@@ -49,7 +52,9 @@ class _Variables:
         return name, None if 0 in getattr(value, "shape", ()) else value
 
 
-def problem_of_variables(values: dict[str, Any], warnings: list[FormatWarning]) -> LinearProgram:
+def problem_of_variables(
+    values: dict[str, Any], limits: Limits, warnings: list[FormatWarning]
+) -> Problem:
     variables = _Variables(_flattened(values))
     if variables.find(_COSTS) is None:
         held = ", ".join(map(quoted, list(variables.left)[:20])) or "nothing"
@@ -57,7 +62,7 @@ def problem_of_variables(values: dict[str, Any], warnings: list[FormatWarning]) 
             f"there is no cost vector c; expected A, b and c, but the file holds {held}"
         )
     try:
-        problem = _problem(variables, warnings)
+        problem = _problem(variables, limits, warnings)
     except InputError as error:
         raise FormatError(str(error)) from None
     if ignored := [name for name in variables.left if name.lower() not in _DESCRIPTIVE]:
@@ -75,31 +80,99 @@ def _flattened(values: dict[str, Any]) -> dict[str, Any]:
     return fields | fields.pop("aux") if isinstance(fields.get("aux"), dict) else fields
 
 
-def _problem(variables: _Variables, warnings: list[FormatWarning]) -> LinearProgram:
-    for name in ("Q", "H"):
-        if name in variables.left and _has_nonzeros(variables.left.pop(name), name):
-            raise not_linear(f"a quadratic objective ({name})", None)
+def _problem(variables: _Variables, limits: Limits, warnings: list[FormatWarning]) -> Problem:
+    objective = _objective(variables)
+    start = _start(variables, warnings)
+    cones: Cones = ()
+    if isinstance(variables.left.get("K"), dict):
+        from kfipm.problems.formats.mat_npz.sedumi import cones_of
+
+        cones = cones_of(variables.left.pop("K"))
+        _orient(variables)
+    if any(kind in CURVED for kind, _ in cones):
+        return _sedumi_problem(variables, cones, objective, start, limits)
     cost_name, cost = variables.take(_COSTS)
     c = as_vector(() if cost is None else cost, cost_name)
     # MATLAB's linprog calls the costs f, and has other conventions than the standard form.
     is_linprog = cost_name.lower() == "f"
     A, row_lower, row_upper = _rows(variables, c.size, is_linprog, warnings)
     lower, upper = _bounds(variables, c.size, is_linprog, warnings)
-    constant_name, constant = variables.take(("z0", "c0", "constant"))
-    _, sense = variables.take(("sense",))
-    if not isinstance(sense, str | None):
-        raise FormatError("sense must be 'min' or 'max'")
-    return LinearProgram(
+    lower[: sum(size for kind, size in cones if kind == "free")] = -np.inf
+    return narrowest_model(
         A=A,
         c=c,
         row_lower=row_lower,
         row_upper=row_upper,
         col_lower=lower,
         col_upper=upper,
-        sense="min" if sense is None else sense.lower(),
-        constant=0.0 if constant is None else as_vector(constant, constant_name, 1)[0],
-        start=_start(variables, warnings),
+        start=start,
+        **objective,
     )
+
+
+def _objective(variables: _Variables) -> dict[str, Any]:
+    """All of it but the costs."""
+    matrices = [
+        as_matrix(variables.left.pop(name), name) for name in "QH" if name in variables.left
+    ]
+    matrices = [matrix for matrix in matrices if matrix.nnz]
+    if len(matrices) > 1:
+        raise FormatError("Q and H stand for the same thing; keep one")
+    constant_name, constant = variables.take(("z0", "c0", "constant"))
+    _, sense = variables.take(("sense",))
+    if not isinstance(sense, str | None):
+        raise FormatError("sense must be 'min' or 'max'")
+    return {
+        "Q": matrices[0] if matrices else None,
+        "sense": "min" if sense is None else sense.lower(),
+        "constant": 0.0 if constant is None else as_vector(constant, constant_name, 1)[0],
+    }
+
+
+def _orient(variables: _Variables) -> None:
+    """SeDuMi takes the matrix either way round. The name decides only if the sizes do not."""
+    name, *vectors = (variables.find(names) for names in (("A", "At"), ("b",), _COSTS))
+    if name is None or None in vectors:
+        return
+    matrix = as_matrix(variables.left.pop(name), name)
+    matrix = matrix.T if name.lower() == "at" else matrix
+    m, n = (as_vector(variables.left[part], part).size for part in vectors if part)
+    misfits = [(rows != m) + (columns != n) for rows, columns in (matrix.shape, matrix.shape[::-1])]
+    variables.left["A"] = matrix.T if misfits[1] < misfits[0] else matrix
+
+
+def _sedumi_problem(
+    variables: _Variables, cones: Cones, objective: dict[str, Any], start: Any, limits: Limits
+) -> Problem:
+    from kfipm.problems.formats.mat_npz.sedumi import folded, folded_vector, full_length
+
+    for names in (_LOWER[:2], _UPPER[:2], ("bounds",), _EQUATIONS[0], _INEQUALITIES[0]):
+        if (found := variables.take(names))[1] is not None:
+            raise FormatError(f"beside the cones of K there is only Ax = b, and no {found[0]}")
+    if objective["Q"] is not None and cones[-1][0] == "psd":
+        raise FormatError("SeDuMi's form has no Q beside K.s; write_problem can save it as .npz")
+    if variables.find(_PLAIN[0]) is None or variables.find(_PLAIN[1]) is None:
+        raise FormatError("beside K there must be a matrix A or At, and a right-hand side b")
+    n, (name, matrix) = full_length(cones), variables.take(_PLAIN[0])
+    limits.check_declared(0 if matrix is None else matrix.shape[0], n)
+    if matrix is not None and matrix.shape[1] != n:
+        raise FormatError(f"the cones of K have {n} entries, but {name} has shape {matrix.shape}")
+    A = folded(as_matrix(() if matrix is None else matrix, name, columns=n), cones)
+    b = _vector_or_zero(*variables.take(_PLAIN[1]), A.shape[0])
+    c = folded_vector(_vector_or_zero(*variables.take(_COSTS), n), cones)
+    if isinstance(start, list) and len(start) == 3:
+        x, s = (folded_vector(as_vector(start[k], f"start {'xys'[k]}", n), cones) for k in (0, 2))
+        start = x, start[1], s
+    lower = np.where(entries_in(cones, ("free",)), -np.inf, 0.0)
+    return narrowest_model(
+        A=A, c=c, cones=cones, row_lower=b, row_upper=b, col_lower=lower, start=start, **objective
+    )
+
+
+def _vector_or_zero(name: str, value: Any, size: int) -> Floats:
+    """In SeDuMi, 0 and [] stand for a vector of zeros."""
+    vector = as_vector(0.0 if value is None else value, name)
+    return np.zeros(size) if vector.size == 1 and not vector[0] else as_vector(vector, name, size)
 
 
 def _rows(
@@ -175,28 +248,12 @@ def _bounds(
         )
     lower = _one_or_each(*sides[0], n, -np.inf if is_linprog else 0.0)
     upper = _one_or_each(*sides[1], n, np.inf)
-    lower[: _free_count(variables)] = -np.inf
     return lower, upper
 
 
 def _one_or_each(name: str, value: Any, n: int, default: float) -> Floats:
     vector = as_vector(default if value is None else value, name, finite=False)
     return np.full(n, vector[0]) if vector.size == 1 else as_vector(vector, name, n, finite=False)
-
-
-def _free_count(variables: _Variables) -> int:
-    """SeDuMi's K describes the cone: K.f free variables, K.l nonnegative ones, then others."""
-    if not isinstance(variables.left.get("K"), dict):
-        return 0
-    cone = variables.left.pop("K")
-    for field in cone.keys() - {"f", "l"}:
-        if _has_nonzeros(cone[field], f"K.{field}"):
-            raise not_linear(f"a conic constraint (K.{field})", None)
-    return int(max(0, as_vector(cone.get("f", 0), "K.f")[:1].sum()))
-
-
-def _has_nonzeros(value: Any, name: str) -> bool:
-    return bool(as_matrix(value, name).nnz)
 
 
 def _start(variables: _Variables, warnings: list[FormatWarning]) -> Any:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from kfipm._support.arrays import Flags, Floats, Indices
-from kfipm.problems.formats.diagnostics import FormatWarning, not_linear, quoted, relaxed
+from kfipm.problems.formats.diagnostics import FormatWarning, quoted, relaxed, unsupported
 from kfipm.problems.formats.mps.layout import without_comment_lines, without_comments
-from kfipm.problems.formats.mps.words import Lines, Words
+from kfipm.problems.formats.words import Lines, Words
 from kfipm.problems.linear_program import INFINITE_BOUND
 
 _VALUE = np.nan
@@ -74,7 +74,7 @@ def _records(
     kinds = lines.word(0).keywords([*_EFFECTS, *_SEMI], "unknown bound type {}")
     if (semi := np.isin(kinds, _SEMI)).any():
         feature = f"a semi-continuous variable (bound type {kinds[semi][0]})"
-        raise not_linear(feature, lines.number(semi.argmax()))
+        raise unsupported(feature, lines.number(semi.argmax()))
     valued = np.isin(kinds, _WITH_VALUE)
     lines.refuse(
         (lines.counts < 2 + valued) | (lines.counts > 4),

@@ -8,16 +8,15 @@ import attrs
 import numpy as np
 
 from kfipm._support.arrays import Indices
-from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, not_linear, quoted
-from kfipm.problems.formats.mps.scanning import FAR_COLUMN
-from kfipm.problems.formats.mps.words import Lines, Words
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted, unsupported
+from kfipm.problems.formats.scanning import FAR_COLUMN
+from kfipm.problems.formats.words import Lines, Words
 
 _SETTINGS = ("NAME", "OBJSENSE", "OBJNAME")
 _TABLES = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QUADS", "HESSIAN")
 _SYNONYMS = {"OBJSENS": "OBJSENSE", "LAZYCONS": "ROWS"}
-_NOT_LINEAR = {
-    **dict.fromkeys(["QUADOBJ", "QMATRIX", "QUADS", "HESSIAN"], "a quadratic objective"),
-    "QSECTION": "a quadratic objective or constraint",
+_UNSUPPORTED = {
     "QCMATRIX": "a quadratic constraint",
     "CSECTION": "a conic constraint",
     **dict.fromkeys(["SOS", "SETS"], "special ordered sets"),
@@ -26,7 +25,7 @@ _NOT_LINEAR = {
     "PWLOBJ": "a piecewise-linear objective",
     "USERCUTS": "user cuts",
 }
-_KEYWORDS = {*_SETTINGS, *_TABLES, *_SYNONYMS, *_NOT_LINEAR, "ENDATA"}
+_KEYWORDS = {*_SETTINGS, *_TABLES, *QUADRATIC, *_SYNONYMS, *_UNSUPPORTED, "ENDATA"}
 
 _TRAILING_COMMENT, _LEADING_COMMENT = b"$*", b"$*#"
 
@@ -47,7 +46,7 @@ class Setting(NamedTuple):
 @attrs.frozen
 class Sections:
     settings: dict[str, Setting]
-    tables: dict[str, Lines]
+    tables: dict[str, Lines]  # A quadratic section is here only if the file has it.
 
 
 def split_sections(lines: Lines, warnings: list[FormatWarning]) -> Sections:
@@ -59,11 +58,21 @@ def split_sections(lines: Lines, warnings: list[FormatWarning]) -> Sections:
     for (at, keyword), (stop, _) in pairwise(headers):
         if keyword in _TABLES:
             members[keyword][at + 1 : stop] = True
+        elif keyword in QUADRATIC:
+            # QSECTION names its row, which is all that sets it apart from a constraint's.
+            row = _setting(keyword, lines[at : at + 1])
+            if members.keys() & QUADRATIC:
+                raise unsupported("a quadratic constraint, or a second Q", row.line)
+            settings[keyword] = row
+            members[keyword] = np.zeros(len(lines), dtype=bool)
+            members[keyword][at + 1 : stop] = True
+        elif keyword == "ENDATA":
+            continue
         elif keyword in settings:
             raise FormatError(f"{keyword} is given twice", lines.number(at))
         else:
             settings[keyword] = _setting(keyword, lines[at:stop])
-    return Sections(settings, {table: lines[members[table]] for table in _TABLES})
+    return Sections(settings, {table: lines[chosen] for table, chosen in members.items()})
 
 
 def _without_sequence_numbers(lines: Lines) -> Lines:
@@ -86,35 +95,48 @@ def _headers(lines: Lines) -> Iterator[tuple[int, str]]:
         if keyword not in _KEYWORDS:
             continue
         keyword = _SYNONYMS.get(keyword, keyword)
-        if keyword in _NOT_LINEAR:
+        if keyword in _UNSUPPORTED:
             is_header = flush[at] or lines.counts[at] == 1
+        elif keyword in QUADRATIC:
+            is_header = lines.counts[at] == 1 or (
+                flush[at] and (alone[at] or keyword == "QSECTION")
+            )
         elif keyword in _SETTINGS:
             is_header = not in_table or (flush[at] and lines.counts[at] <= 2)
         else:
             is_header = alone[at] and (flush[at] or lines.counts[at] == 1)
         if is_header:
-            in_table = keyword in _TABLES
+            in_table = keyword in _TABLES or keyword in QUADRATIC
             yield at, keyword
 
 
 def _up_to_the_end(
     lines: Lines, headers: list[tuple[int, str]], warnings: list[FormatWarning]
 ) -> list[tuple[int, str]]:
-    # Some writers put the quadratic part after ENDATA.
     for at, keyword in headers:
-        if keyword in _NOT_LINEAR:
-            raise not_linear(f"{_NOT_LINEAR[keyword]} (section {keyword})", lines.number(at))
+        if keyword in _UNSUPPORTED:
+            raise unsupported(f"{_UNSUPPORTED[keyword]} (section {keyword})", lines.number(at))
     keywords = [keyword for _, keyword in headers]
-    if "ENDATA" not in keywords:
-        last = lines.number(-1) if len(lines) else None
-        raise FormatError("the file ends without ENDATA, so it may be truncated", last)
-    end = keywords.index("ENDATA")
+    end = _next_end(lines, keywords, 0)
     if "ROWS" not in keywords[:end]:
         raise FormatError("there is no ROWS section before ENDATA", lines.number(headers[end][0]))
+    kept = headers[: end + 1]
+    # Some writers put the quadratic part after ENDATA, with a NAME and an ENDATA of its own.
+    start = end + 1 + (keywords[end + 1 : end + 2] == ["NAME"])
+    if start < len(keywords) and keywords[start] in QUADRATIC:
+        end = _next_end(lines, keywords, start)
+        kept += headers[start : end + 1]
     rest = without_comment_lines(lines[headers[end][0] + 1 :])
     if len(rest):
         warnings.append(FormatWarning("what follows ENDATA is ignored", rest.number(0)))
-    return headers[: end + 1]
+    return kept
+
+
+def _next_end(lines: Lines, keywords: list[str], start: int) -> int:
+    if "ENDATA" not in keywords[start:]:
+        last = lines.number(-1) if len(lines) else None
+        raise FormatError("the file ends without ENDATA, so it may be truncated", last)
+    return keywords.index("ENDATA", start)
 
 
 def _setting(keyword: str, section: Lines) -> Setting:

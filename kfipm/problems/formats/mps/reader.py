@@ -1,20 +1,23 @@
-"""Reading MPS files, fixed and free."""
+"""Reading MPS files, fixed and free. With a quadratic objective they are also called QPS."""
 
 import decimal
 import re
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy.sparse
 
 from kfipm._support.arrays import Flags, Floats, Indices
-from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, not_linear, quoted
+from kfipm.problems.conic_program import Problem
+from kfipm.problems.formats.assembly import narrowest_model
+from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted, unsupported
 from kfipm.problems.formats.mps import layout as mps_layout
 from kfipm.problems.formats.mps.bounds import column_bounds, in_first_set
 from kfipm.problems.formats.mps.layout import Setting, without_comment_lines, without_comments
 from kfipm.problems.formats.mps.names import ESCAPES_NOTICE, unescaped
-from kfipm.problems.formats.mps.words import Lines, Words, split_lines
-from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram
+from kfipm.problems.formats.words import Lines, Words, split_lines
+from kfipm.problems.linear_program import INFINITE_BOUND
 
 # A range this long cannot be a double's shortest form. It is added before it is rounded.
 LONG_RANGE_DIGITS = 30
@@ -42,7 +45,7 @@ class _Entries:
     value_words: Words
 
 
-def read_mps(text: str, warnings: list[FormatWarning]) -> LinearProgram:
+def read_mps(text: str, warnings: list[FormatWarning]) -> Problem:
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # As in text copied from a web page.
     sections = mps_layout.split_sections(split_lines(text), warnings)
     sense = _sense(sections.settings.get("OBJSENSE"), text, warnings)
@@ -53,17 +56,20 @@ def read_mps(text: str, warnings: list[FormatWarning]) -> LinearProgram:
             continue
         new_warnings: list[FormatWarning] = []
         try:
-            problem = _model(sections.settings, tables, sense, new_warnings)
+            fields = _fields(sections.settings, tables, sense, new_warnings)
         except FormatError as error:
             errors.append(error)
             continue
         warnings += new_warnings
-        if problem.constant and _GLPK_BANNER.match(text):
-            cause = f"the objective's constant is taken as {problem.constant:g}"
+        if fields["constant"] and _GLPK_BANNER.match(text):
+            cause = f"the objective's constant is taken as {fields['constant']:g}"
             warnings.append(
                 FormatWarning(f"{cause}; GLPK, which wrote the file, gives it the other sign")
             )
-        return _unescaped(problem) if text.lstrip().startswith(ESCAPES_NOTICE) else problem
+        if text.lstrip().startswith(ESCAPES_NOTICE):
+            fields["name"] = unescaped(fields["name"])
+            fields |= {names: map(unescaped, fields[names]) for names in ("row_names", "col_names")}
+        return narrowest_model(**fields)
     raise max(reversed(errors), key=lambda error: error.line or 0)
 
 
@@ -79,12 +85,12 @@ def _sense(setting: Setting | None, text: str, warnings: list[FormatWarning]) ->
     return "min"
 
 
-def _model(
+def _fields(
     settings: dict[str, Setting],
     tables: dict[str, Lines],
     sense: str,
     warnings: list[FormatWarning],
-) -> LinearProgram:
+) -> dict[str, Any]:
     rows = _rows(tables["ROWS"], settings.get("OBJNAME"))
     columns, marked, matrix = _columns(tables["COLUMNS"], rows)
     rhs, ranges = (_row_values(tables[name], name, rows, warnings) for name in ("RHS", "RANGES"))
@@ -93,19 +99,35 @@ def _model(
     constant = rhs.row == rows.objective
     rhs.value_words.refuse(constant & np.isinf(rhs.values), "the objective's constant is {}")
     kept = np.flatnonzero(rows.kinds != "N")
-    return LinearProgram(
-        A=matrix[kept],
-        c=matrix[[rows.objective]].toarray() if rows.objective >= 0 else np.zeros(len(columns)),
-        row_lower=row_lower[kept],
-        row_upper=row_upper[kept],
-        col_lower=col_lower,
-        col_upper=col_upper,
-        sense=sense,
-        constant=0.0 - rhs.values[constant][:1].sum(),
-        name="".join(settings["NAME"].value.split()[:1]) if "NAME" in settings else "",
-        row_names=rows.names[kept].strings(),
-        col_names=columns.strings(),
-    )
+    return {
+        "Q": _quadratic(settings, tables, rows, columns),
+        "A": matrix[kept],
+        "c": matrix[[rows.objective]].toarray() if rows.objective >= 0 else np.zeros(len(columns)),
+        "row_lower": row_lower[kept],
+        "row_upper": row_upper[kept],
+        "col_lower": col_lower,
+        "col_upper": col_upper,
+        "sense": sense,
+        "constant": 0.0 - rhs.values[constant][:1].sum(),
+        "name": "".join(settings["NAME"].value.split()[:1]) if "NAME" in settings else "",
+        "row_names": rows.names[kept].strings(),
+        "col_names": columns.strings(),
+    }
+
+
+def _quadratic(
+    settings: dict[str, Setting], tables: dict[str, Lines], rows: _Rows, columns: Words
+) -> scipy.sparse.coo_array | None:
+    for keyword in tables.keys() & mps_layout.QUADRATIC:
+        from kfipm.problems.formats.mps.quadratic import quadratic_matrix
+
+        row = re.sub(r"(^|\s)[$*](\s.*|$)", "", settings[keyword].value).rstrip()
+        objective = rows.names.string(rows.objective) if rows.objective >= 0 else ""
+        if keyword == "QSECTION" and row not in ("", objective):
+            feature = f"a quadratic constraint (QSECTION {quoted(row)})"
+            raise unsupported(feature, settings[keyword].line)
+        return quadratic_matrix(keyword, tables[keyword], columns)
+    return None
 
 
 def _rows(lines: Lines, objective_name: Setting | None) -> _Rows:
@@ -162,7 +184,7 @@ def _without_markers(lines: Lines) -> tuple[Lines, Flags]:
     for at, word in zip(candidates, last[candidates].strings(), strict=True):
         marker = word.strip("'\"").upper()
         if marker in ("SOSORG", "SOSEND", "SETORG", "SETEND"):
-            raise not_linear(f"special ordered sets (marker {marker})", lines.number(at))
+            raise unsupported(f"special ordered sets (marker {marker})", lines.number(at))
         switches[at] = {"INTORG": 1, "INTEND": -1}.get(marker, 0)
     is_data = switches == 0
     if is_data.all():
@@ -226,12 +248,3 @@ def _far_ends(b: Floats, signs: Indices, ranges: _Entries) -> Floats:
             width = decimal.Decimal(ranges.value_words.string(at).lower().replace("d", "e"))
             ends[at] = float(decimal.Decimal(b[at]) + int(signs[at]) * abs(width))
     return ends
-
-
-def _unescaped(problem: LinearProgram) -> LinearProgram:
-    return attrs.evolve(
-        problem,
-        name=unescaped(problem.name),
-        row_names=map(unescaped, problem.row_names or ()),
-        col_names=map(unescaped, problem.col_names or ()),
-    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.jit import jit_inner, jit_pass
-from kfipm.problems.formats.mps.prefetch import prefetch
+from kfipm.problems.formats.prefetch import prefetch
 
 _NEWLINE, _SPACE, _STAR, _PLUS, _MINUS, _POINT, _ZERO, _NINE = b"\n *+-.09"
 _LOWER_CASE, _D, _E = 0x20, ord("d"), ord("e")

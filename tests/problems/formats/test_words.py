@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given, settings, strategies as st
 
 from kfipm.problems.formats.diagnostics import FormatError
-from kfipm.problems.formats.mps.words import split_lines
+from kfipm.problems.formats.words import split_lines
 
 SIGNS, DIGITS = st.sampled_from(["", "+", "-"]), st.text("0123456789", min_size=1, max_size=22)
 MANTISSAS = st.builds(str.format, st.sampled_from(["{}", "{}.", ".{}", "{}.{}"]), DIGITS, DIGITS)

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from kfipm._support.arrays import Flags, Floats, Indices
+from kfipm.problems.formats import scanning
 from kfipm.problems.formats.diagnostics import FormatError, not_a_number, quoted
-from kfipm.problems.formats.mps import scanning
 
 _NEWLINE = ord("\n")
 _FORTRAN_EXPONENTS = bytes.maketrans(b"dD", b"ee")
