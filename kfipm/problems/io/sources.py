@@ -1,24 +1,38 @@
-"""Wherever a problem is asked for, a model, a file or the name of a family will do."""
+"""Wherever a problem is asked for, a model, a CVXPY problem, a file or a family's name will do."""
 
 import os
+import sys
 from difflib import get_close_matches
+from typing import Any, Protocol
 
 from kfipm.errors import InputError
 from kfipm.problems.conic_program import Problem
 from kfipm.problems.families.registry import FAMILIES, family_name, generate_problem
 from kfipm.problems.io.reading import read_problem
 
-ProblemSource = Problem | str | os.PathLike[str]
+
+class CvxpyProblem(Protocol):
+    """Stands for `cvxpy.Problem` in annotations, since CVXPY may not be installed."""
+
+    def get_problem_data(self, solver: Any) -> Any: ...
+
+
+ProblemSource = Problem | CvxpyProblem | str | os.PathLike[str]
 
 
 def as_problem(source: ProblemSource) -> Problem:
     """A file that exists wins over a family of the same name."""
     if isinstance(source, Problem):
         return source
+    # Whoever holds a CVXPY problem has imported CVXPY.
+    if isinstance(source, getattr(sys.modules.get("cvxpy"), "Problem", ())):
+        from kfipm.problems.io.from_cvxpy import from_cvxpy
+
+        return from_cvxpy(source)
     if not isinstance(source, str | os.PathLike):
-        kind = type(source).__name__
         raise InputError(
-            f"a problem is a LinearProgram, a ConicProgram, a path or a family's name, not {kind}"
+            "a problem is a LinearProgram, a ConicProgram, a cvxpy.Problem, a path or a family's "
+            f"name, not {type(source).__name__}"
         )
     if isinstance(source, str) and source != "-" and not os.path.isfile(source):
         name = family_name(source)
