@@ -1,11 +1,12 @@
-"""Reading a generated problem of 50,000 variables."""
+"""Reading a generated LP of 50,000 variables, and conic problems with 300,000 nonzeros."""
 
 from pathlib import Path
 
 import numpy as np
 import scipy.io
+import scipy.sparse
 
-from kfipm import generate_problem, read_problem, write_problem
+from kfipm import ConicProgram, generate_problem, read_problem, write_problem
 
 FILES = ("planning.mps", "planning.mps.gz", "planning.lp", "planning.mat")
 
@@ -25,6 +26,35 @@ class Reading:
             Path(f"{prefix}planning.lp").write_text("\n".join(lp_lines(A.tocsr(), b, c)))
             scipy.io.savemat(f"{prefix}planning.mat", {"A": A, "b": b, "c": c}, do_compression=True)
         read_problem("small_planning.mps")  # Compiles, where the memory is not counted.
+
+    def setup(self, name):
+        read_problem(f"small_{name}")
+
+    def time_read(self, name):
+        read_problem(name)
+
+    def peakmem_read(self, name):
+        read_problem(name)
+
+
+class ConicFiles:
+    params = ("qp.qps", "sdp.cbf", "sdp.dat-s", "sdp.mat", "sdp.npz")
+    param_names = ("file",)
+
+    def setup_cache(self):
+        for prefix, order in (("small_", 3), ("", 300)):
+            n, rng = order * (order + 1) // 2, np.random.default_rng(0)
+            places = rng.integers(10 * order, size=1000 * order), rng.integers(n, size=1000 * order)
+            A = scipy.sparse.coo_array((rng.random(1000 * order), places), (10 * order, n))
+            Q = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n))
+            data = A, A @ np.ones(n), np.ones(n)
+            qp, sdp = (
+                ConicProgram.standard(*data, Q=Q),
+                ConicProgram.standard(*data, [("psd", order)]),
+            )
+            for name in self.params:
+                write_problem(prefix + name, qp if name.startswith("qp") else sdp)
+        read_problem("small_qp.qps")  # Compiles, where the memory is not counted.
 
     def setup(self, name):
         read_problem(f"small_{name}")

@@ -9,6 +9,10 @@ from kfipm.problems.formats.diagnostics import FormatError
 from kfipm.problems.linear_program import LinearProgram
 
 
+def has_quadratic(problem: Problem) -> bool:
+    return isinstance(problem, ConicProgram) and problem.Q.nnz > 0
+
+
 def narrowest_model(
     *, Q: Any = None, cones: Cones | None = None, row_cones: Cones | None = None, **linear: Any
 ) -> Problem:

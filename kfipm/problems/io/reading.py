@@ -27,6 +27,7 @@ _SUFFIXES = re.compile(
     r"(\.(?P<format>mps|qps|lp|cbf|dat-s|mat|npz))?(\.(gz|bz2|xz))*$", re.IGNORECASE
 )
 _FIRST_STATEMENT = re.compile(r"^[^\S\n]*+([^\s*$#\\].*)", re.MULTILINE)
+_ROWS = re.compile(r"^[^\S\n]*+ROWS\b", re.MULTILINE | re.IGNORECASE)
 _OPENINGS = {
     "mps": re.compile(r"(NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE),
     "lp": re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE),
@@ -174,6 +175,8 @@ def _text_format(text: str, named: str) -> str:
     for opening, remedy in _OTHER_TEXT.items():
         if re.match(opening, text[first.start(1) : first.start(1) + 1000]):
             raise FormatError(f"the file {remedy}")
+    if named == "cbf" and first[1].strip() == "OBJSENSE" and not _ROWS.search(text):
+        return "cbf"
     for name, pattern in _OPENINGS.items():
         if pattern.match(first[1]):
             return name
@@ -183,9 +186,7 @@ def _text_format(text: str, named: str) -> str:
         return "lp"
     if named in ("lp", "cbf", "dat-s"):
         return named
-    if named in ("mps", "qps") and re.search(
-        r"^[^\S\n]*+ROWS\b", text, re.MULTILINE | re.IGNORECASE
-    ):
+    if named in ("mps", "qps") and _ROWS.search(text):
         return "mps"
     cause = (
         f"this is not an MPS, LP, CBF, SDPA, .mat or .npz file: it begins with {quoted(first[1])}"

@@ -13,8 +13,9 @@ from kfipm._support.arrays import Floats
 from kfipm._support.files import write_whole
 from kfipm._support.text.escaping import csv_text, strict_json
 from kfipm.errors import InputError
+from kfipm.problems.conic_program import ConicProgram, Problem, linear_part
 from kfipm.problems.io.sources import ProblemSource, as_problem
-from kfipm.problems.linear_program import LinearProgram, names_of
+from kfipm.problems.linear_program import names_of
 
 FORMAT_VERSION = 1
 
@@ -50,12 +51,14 @@ def write_solution(path: str | os.PathLike[str], problem: ProblemSource, result:
 
     A column's value is xⱼ and its dual the reduced cost sⱼ. A row's value is (Ax)ᵢ and its dual yᵢ.
     The rows of an infeasible problem, and the columns of an unbounded one, have a `certificate`.
+    For a `ConicProgram` the JSON file also has `cones` and `row_cones`, and a semidefinite block
+    is listed as the problem's vectors hold it.
 
     Parameters
     ----------
     path : str or path-like
         The file, named *.csv or *.json. It is replaced whole or not at all.
-    problem : LinearProgram, str or path-like
+    problem : LinearProgram, ConicProgram, str or path-like
         What was solved: a problem, a problem's file, or a family such as "random:200".
     result : Result
         What `solve` returned for it.
@@ -83,8 +86,12 @@ def write_solution(path: str | os.PathLike[str], problem: ProblemSource, result:
     write_whole(path, render(_record(as_problem(problem), result)).encode(errors="replace"))
 
 
-def _record(problem: LinearProgram, result: Solution) -> dict[str, Any]:
+def _record(problem: Problem, result: Solution) -> dict[str, Any]:
     m, n = problem.A.shape
+    cones = {}
+    if isinstance(problem, ConicProgram):
+        cones = {"cones": problem.cones, "row_cones": problem.row_cones}
+        problem = linear_part(problem)
     row_names, col_names = names_of(problem)
     x, y, s = _sized(result.x, n), _sized(result.y, m), _sized(result.s, n)
     columns = {"name": col_names, "value": x, "dual": s}
@@ -100,6 +107,7 @@ def _record(problem: LinearProgram, result: Solution) -> dict[str, Any]:
         "objective": result.objective,
         "columns": _by_entry(columns),
         "rows": _by_entry(rows),
+        **cones,
     }
 
 

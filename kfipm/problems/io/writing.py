@@ -5,13 +5,15 @@ import gzip
 import lzma
 import os
 from pathlib import Path
+from types import ModuleType
 
 from kfipm._support.files import write_whole
 from kfipm.errors import InputError
-from kfipm.problems.formats.mps.writer import mps_text
+from kfipm.problems.conic_program import Problem
 from kfipm.problems.io.reading import named_format
 from kfipm.problems.io.sources import ProblemSource, as_problem
 
+_WRITTEN = ("mps", "cbf", "dat-s", "mat", "npz")
 _COMPRESSORS = {
     ".gz": lambda data: gzip.compress(data, 6, mtime=0),
     ".bz2": bz2.compress,
@@ -20,21 +22,27 @@ _COMPRESSORS = {
 
 
 def write_problem(path: str | os.PathLike[str], problem: ProblemSource) -> None:
-    """Write a problem as free MPS, which reads back to the last bit, but without the start.
+    """Write a problem in the format that the file's name gives. It reads back to the last bit.
+
+    - .mps or .qps, and any unknown suffix: free MPS, for an LP or a QP.
+    - .cbf: the Conic Benchmark Format, for cones without Q.
+    - .dat-s: SDPA's sparse format. A problem in standard form is written as SDPA's dual.
+    - .mat: SeDuMi's form, or the arrays of an LP or a QP.
+    - .npz: any problem, with its names and its start.
 
     Parameters
     ----------
     path : str or path-like
         The file, which is replaced whole or not at all. It is compressed if its name ends in .gz,
         .bz2 or .xz.
-    problem : LinearProgram, str or path-like
+    problem : LinearProgram, ConicProgram, str or path-like
         A problem, a problem's file, or a family such as "random:200".
 
     Raises
     ------
     InputError
-        If the file cannot be written, if it is named *.lp, *.mat or *.npz, or if a row's lower
-        bound exceeds its upper bound, which MPS cannot express.
+        If the file cannot be written or is named *.lp, or if its format cannot hold the problem.
+        The message then names the formats that can.
 
     Examples
     --------
@@ -46,7 +54,38 @@ def write_problem(path: str | os.PathLike[str], problem: ProblemSource) -> None:
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError("write_problem takes a path and then a problem")
-    if named_format(os.fspath(path)) not in ("mps", ""):
-        raise InputError(f"cannot write {path}: problems are written as MPS, so name it *.mps")
-    content = mps_text(as_problem(problem)).encode()
+    named, problem = named_format(os.fspath(path)), as_problem(problem)
+    obstacle = "LP files are only read" if named == "lp" else _writer(named).obstacle(problem)
+    if obstacle:
+        raise InputError(f"cannot write {path}: {obstacle}; name it {_fitting_names(problem)}")
+    content = _writer(named).content(problem)
     write_whole(path, _COMPRESSORS.get(Path(path).suffix.lower(), bytes)(content))
+
+
+def _fitting_names(problem: Problem) -> str:
+    *others, last = (f"*.{name}" for name in _WRITTEN if not _writer(name).obstacle(problem))
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _writer(named: str) -> ModuleType:
+    match named:
+        case "cbf":
+            from kfipm.problems.formats.cbf_sdpa import cbf_writer
+
+            return cbf_writer
+        case "dat-s":
+            from kfipm.problems.formats.cbf_sdpa import sdpa_writer
+
+            return sdpa_writer
+        case "mat":
+            from kfipm.problems.formats.mat_npz import mat_writer
+
+            return mat_writer
+        case "npz":
+            from kfipm.problems.formats.mat_npz import archive
+
+            return archive
+        case _:
+            from kfipm.problems.formats.mps import writer
+
+            return writer

@@ -90,6 +90,14 @@ def test_layouts(read, save, variables, changes):
     assert_same_model(read(save(variables)), model(**changes))
 
 
+@pytest.mark.parametrize("save", [mat, npz])
+@pytest.mark.parametrize("name", ["Q", "H"])
+def test_quadratic_objective(read, save, name):
+    problem = read(save(DATA | {name: A.T @ A}))
+    assert_same_model(problem, model())
+    assert problem.Q.toarray().tolist() == (A.T @ A).tolist()
+
+
 def test_suitesparse_struct(read):
     aux = {"c": c, "lo": [0, -1e308, 1], "hi": [1e308, INF, 2], "z0": 7}
     fields = {"title": "t", "A": scipy.sparse.csc_matrix(A), "b": b, "id": 1, "aux": aux}
@@ -166,8 +174,8 @@ def test_conventions_warn(read):
         (mat(DATA | {"lb": c, "lo": c}), "keep one"),
         (mat(DATA | {"row_lower": b}), "either b or row_lower"),
         (mat(DATA) + string_object("sense"), "sense is an object"),
-        (mat(DATA | {"H": np.eye(3)}), "quadratic objective"),
-        (mat(DATA | {"K": {"q": 3}}), "conic constraint"),
+        (mat(DATA | {"H": -np.eye(3)}), "not convex"),
+        (mat(DATA | {"K": {"q": 4}}), "cones of K have 4 entries"),
         (mat(DATA | {"sense": "<="}), "sense must be"),
         (mat(DATA)[:-5], "damaged or truncated"),
         (compressed_mat(DATA)[:-2], "damaged or truncated"),

@@ -9,6 +9,8 @@ import pytest
 import scipy.sparse
 
 from kfipm.errors import InputError
+from kfipm.problems.formats.mat_npz import archive
+from tests.problems.formats.conic_samples import CBF, QPS, QUADRATIC_LP, SDPA, SDPA_MODEL, SEDUMI
 from tests.problems.formats.test_mat_npz import DATA, START, compressed_mat, in_parts, mat, npz
 from tests.problems.io.test_reading import zipped
 from tests.problems.samples import FIXED_MPS, FREE_MPS, LP
@@ -20,12 +22,17 @@ WORDS = """
     ROWS COLUMNS RHS RANGES BOUNDS ENDATA NAME OBJSENSE OBJNAME 'MARKER' 'INTORG' N E FR BV MI SC
     st end bounds bin gen free min inf -inf nan 1e308 -1e308 1e999 1e-999 1e20 0 . e , $ * # \\
     : [ ] ( ) ^ + - <= >= = -> {} é ² \x85 1000000000000000000000000000000000000e-30
+    QUADOBJ QMATRIX QSECTION ]/2 VAR CON PSDVAR INT CHANGE ACOORD QR EXP " -1 2147483647 1.7e308
 """
 PIECES = [*WORDS.split(" "), "\n", "\t", "\n ", " " * 14]
+CONIC = {"qps": QPS, "quadratic lp": QUADRATIC_LP, "cbf": CBF, "sdpa": SDPA}
+TEXTS = {"free": FREE_MPS, "fixed": FIXED_MPS, "lp": LP} | CONIC
 STRUCT = {"Problem": DATA | {"A": scipy.sparse.csc_matrix(DATA["A"]), "aux": {"start": START}}}
 BINARY = {
     "mat": mat(STRUCT | {"K": [1], "sense": "max"}),
     "compressed mat": compressed_mat(STRUCT),
+    "sedumi": mat(SEDUMI),
+    "own npz": archive.content(SDPA_MODEL),
     "npz": npz(in_parts("csc")),
     "gzip": gzip.compress(FREE_MPS.encode(), mtime=0),
     "zip": zipped(LP),
@@ -59,10 +66,11 @@ def outcomes(read, contents):
 @pytest.mark.parametrize(
     "unit", [r"[\s\S]", r"\S+|\s+", r".*\n"], ids=["letters", "words", "lines"]
 )
-@pytest.mark.parametrize("text", [FREE_MPS, FIXED_MPS, LP], ids=["free", "fixed", "lp"])
-def test_mutated_text(read, text, unit):
-    rng, parts = random.Random(1), re.findall(unit, text)
-    contents = ("".join(mutated(parts, PIECES, rng)) for _ in range(ROUNDS))
+@pytest.mark.parametrize("kind", TEXTS)
+def test_mutated_text(read, kind, unit):
+    rng, parts = random.Random(1), re.findall(unit, TEXTS[kind])
+    rounds = ROUNDS // 2 if kind in CONIC else ROUNDS
+    contents = ("".join(mutated(parts, PIECES, rng)) for _ in range(rounds))
     assert outcomes(read, contents) == {"read", "refused"}
 
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import re
+import subprocess
 import sys
 import zipfile
 
@@ -13,6 +14,7 @@ import pytest
 from kfipm._support.text.decoding import decode
 from kfipm.errors import InputError
 from kfipm.problems.io.reading import read_problem
+from tests.problems.formats.conic_samples import CBF, CBF_MODEL, SDPA, SDPA_MODEL
 from tests.problems.samples import FIXED_MPS, FREE_MPS, LP, MODEL, assert_same_model
 
 TEXTS = {"free": FREE_MPS, "fixed": FIXED_MPS, "lp": LP}
@@ -59,6 +61,43 @@ def test_letter_case_and_blank_space(read, layout, edit):
 @pytest.mark.parametrize("layout", ["free", "lp"])
 def test_spacing(read, layout, gap):
     assert_same_model(read(TEXTS[layout].replace(" ", gap)), MODEL)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.replace("\n", "\r").replace("comment", "cömment").encode("latin-1"),
+        lambda text: ("\n \n" + text.replace("\n", " \t\n\n  ")).encode("utf-8-sig"),
+        lambda text: text.replace(" ", "\xa0").lower().rstrip(),
+        lambda text: lzma.compress(text.replace(" ", "\t").encode()),
+        zipped,
+    ],
+)
+@pytest.mark.parametrize("name", ["model", "model.mps"])
+def test_conic_files_however_they_are_saved_and_named(read, saved, name):
+    assert read(saved(CBF), name).fingerprint == CBF_MODEL.fingerprint
+    assert read(saved(SDPA), name).fingerprint == SDPA_MODEL.fingerprint
+
+
+@pytest.mark.parametrize("text", ["1,2\n3,4\n5,6\n", "1 2\n3 4\n5 6\n", "1.5\n2.5\n3.5\n"])
+def test_a_table_of_numbers_is_not_taken_for_sdpa(read, text):
+    with pytest.raises(InputError, match="this is not an MPS"):
+        read(text)
+
+
+def test_linear_programs_import_no_conic_reader(tmp_path):
+    (tmp_path / "model.lp").write_text(LP)
+    script = """if True:
+        import sys, kfipm
+        kfipm.write_problem(sys.argv[2], kfipm.read_problem(sys.argv[1]))
+        kfipm.read_problem(sys.argv[2])
+        print(*(name for name in sys.modules if name.startswith("kfipm.problems.formats")))
+    """
+    command = [sys.executable, "-c", script, tmp_path / "model.lp", tmp_path / "model.mps"]
+    modules = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    assert "mps.reader" in modules
+    assert not re.search("cbf|quadratic|sedumi|archive|segments", modules)
 
 
 def test_respaced_fixed_file_is_ambiguous(read):

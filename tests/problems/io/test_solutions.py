@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from kfipm.errors import InputError
+from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.io.solutions import write_solution
 from tests.problems.samples import (
     MODEL,
@@ -33,6 +34,17 @@ def test_solution_as_json(tmp_path):
     )
     assert record["columns"][0] == {"name": "=1+1", "value": 1, "dual": -0.5}
     assert record["rows"][1] == {"name": "R2", "value": 1.5 * 0.1 - 3, "dual": -2}
+
+
+def test_conic_solution_lists_its_cones(tmp_path):
+    problem = ConicProgram.standard(MODEL.A, [1, 2, 3], MODEL.c, [("psd", 2)])
+    write_solution(tmp_path / "s.json", problem, result())
+    record = json.loads((tmp_path / "s.json").read_text())
+    assert (record["cones"], record["row_cones"]) == ([["psd", 2]], [["linear", 3]])
+    assert record["format_version"] == 1
+    assert record["columns"][1] == {"name": "C2", "value": 0.1, "dual": 2}
+    write_solution(tmp_path / "s.csv", problem, result())
+    assert "column,C2,0.1,2.0," in (tmp_path / "s.csv").read_text()
 
 
 def test_solution_as_csv_keeps_names_as_text(tmp_path):

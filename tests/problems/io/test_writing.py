@@ -24,7 +24,7 @@ def test_compressed_by_extension(tmp_path, suffix, magic):
     ("name", "problem", "cause"),
     [
         ("old.mps", one_row(2, 1), "row 'r'"),
-        ("new.lp", MODEL, "as MPS"),
+        ("new.lp", MODEL, r"only read; name it \*\.mps, \*\.mat or \*\.npz"),
         ("absent/new.mps", MODEL, "cannot write"),
         ("old.mps", "afiro", "no such file"),
     ],

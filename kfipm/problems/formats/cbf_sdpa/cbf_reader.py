@@ -165,6 +165,9 @@ def _axis(sections: dict[str, _Section], keyword: str) -> _Axis:
 def _kinds(words: Words) -> Indices:
     different, _ = words.distinct()
     for at, word in enumerate(different.strings()):
+        if word.upper() == "SVECPSD":
+            cause = "programs order the entries of SVECPSD differently; use PSDVAR or PSDCON"
+            raise FormatError(cause, different.line_number(at))
         for pattern, name in _NOT_SYMMETRIC.items():
             if re.fullmatch(pattern, word, re.IGNORECASE):
                 cause = f"the {name} cone ({word}) is not symmetric, as kernel methods require"

@@ -55,6 +55,10 @@ class _Variables:
 def problem_of_variables(
     values: dict[str, Any], limits: Limits, warnings: list[FormatWarning]
 ) -> Problem:
+    if "kfipm" in values:
+        from kfipm.problems.formats.mat_npz.archive import problem_of_archive
+
+        return problem_of_archive(values)
     variables = _Variables(_flattened(values))
     if variables.find(_COSTS) is None:
         held = ", ".join(map(quoted, list(variables.left)[:20])) or "nothing"
@@ -146,9 +150,9 @@ def _sedumi_problem(
 ) -> Problem:
     from kfipm.problems.formats.mat_npz.sedumi import folded, folded_vector, full_length
 
-    for names in (_LOWER[:2], _UPPER[:2], ("bounds",), _EQUATIONS[0], _INEQUALITIES[0]):
-        if (found := variables.take(names))[1] is not None:
-            raise FormatError(f"beside the cones of K there is only Ax = b, and no {found[0]}")
+    for name in (*_LOWER, *_UPPER, "bounds", *_ROW_BOUNDS, *_EQUATIONS[0], *_INEQUALITIES[0]):
+        if name not in _CASE_MATTERS and variables.take((name,))[1] is not None:
+            raise FormatError(f"beside the cones of K there is only Ax = b, and no {name}")
     if objective["Q"] is not None and cones[-1][0] == "psd":
         raise FormatError("SeDuMi's form has no Q beside K.s; write_problem can save it as .npz")
     if variables.find(_PLAIN[0]) is None or variables.find(_PLAIN[1]) is None:

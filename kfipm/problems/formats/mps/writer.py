@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import attrs
+import scipy.sparse
 
-from kfipm.errors import InputError
+from kfipm.problems.conic_program import ConicProgram, Problem, class_of, linear_part
 from kfipm.problems.formats.mps.names import ESCAPES_NOTICE, escaped, is_writable
 from kfipm.problems.formats.mps.reader import LONG_RANGE_DIGITS
 from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram, names_of
@@ -22,13 +23,27 @@ class _Row:
     range: str = ""
 
 
-def mps_text(problem: LinearProgram) -> str:
-    return "".join(f"{line}\n" for line in _lines(problem))
+def obstacle(problem: Problem) -> str | None:
+    if class_of(problem) not in ("LP", "QP"):
+        return "MPS has no second-order or semidefinite cone"
+    if (crossed := problem.row_lower > problem.row_upper).any():
+        at = int(crossed.argmax())
+        name = problem.row_names[at] if problem.row_names else f"R{at + 1}"
+        return f"MPS cannot hold row {name!r}, whose lower bound exceeds its upper bound"
+    return None
 
 
-def _lines(problem: LinearProgram) -> Iterator[str]:
+def content(problem: Problem) -> bytes:
+    if isinstance(problem, ConicProgram):
+        lines = _lines(linear_part(problem), problem.Q)
+    else:
+        lines = _lines(problem, None)
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _lines(problem: LinearProgram, Q: scipy.sparse.csc_array | None) -> Iterator[str]:
     row_names, col_names = names_of(problem)
-    bounds = zip(row_names, problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
+    bounds = zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
     rows = [_row(*row) for row in bounds]
     groups = [[problem.name] if problem.name else [], row_names, col_names]
     if not all(len(set(names)) == len(names) and all(map(is_writable, names)) for names in groups):
@@ -58,6 +73,13 @@ def _lines(problem: LinearProgram) -> Iterator[str]:
     limits = zip(col_names, problem.col_lower.tolist(), problem.col_upper.tolist(), strict=True)
     for name, lower, upper in limits:
         yield from (f" {kind} {bound} {name}{value}" for kind, value in _bounds(lower, upper))
+    if Q is not None and Q.nnz:
+        yield "QUADOBJ"
+        half = scipy.sparse.tril(Q, format="coo")
+        for i, j, value in zip(
+            half.row.tolist(), half.col.tolist(), half.data.tolist(), strict=True
+        ):
+            yield f" {col_names[j]} {col_names[i]} {value!r}"
     yield "ENDATA"
 
 
@@ -79,9 +101,7 @@ def _column_lines(
             yield f" {name} {row_names[rows[at]]} {values[at]!r}"
 
 
-def _row(name: str, lower: float, upper: float) -> _Row:
-    if lower > upper:
-        raise InputError(f"MPS cannot hold row {name!r}: its lower bound exceeds its upper bound")
+def _row(lower: float, upper: float) -> _Row:
     if lower == upper:
         return _Row("E", lower)
     if lower == -math.inf:

@@ -188,8 +188,6 @@ def test_other_conventions_warn(read, text, warning):
         ("ROWS", "OBJSENSE MIN\nROWS", "line 5: OBJSENSE is given twice"),
         ("ROWS", "OBJNAME cap\nROWS", "line 5: OBJNAME 'cap' is not a row of type N"),
         (" UP ", " SC ", "line 22: the model has a semi-continuous variable"),
-        ("ENDATA", "QUADOBJ\n x x 1\nENDATA", "line 25: the model has a quadratic objective"),
-        ("ENDATA", "ENDATA\nNAME\nQMATRIX\n x x 1\nENDATA", "line 27: .* quadratic objective"),
         ("ENDATA", "QCMATRIX cap\n x x 1\nENDATA", "quadratic constraint"),
         ("ENDATA", "CSECTION k 0.0 QUAD\n x\n y\nENDATA", "conic constraint"),
         ("ENDATA", "SOS\n S1 SOS s 1\n s x 1\nENDATA", "special ordered sets"),
@@ -210,12 +208,6 @@ def test_fault_in_a_fixed_file_is_not_blamed_on_its_spaces(read):
 def test_line_that_leaves_the_fixed_columns_is_named(read):
     with pytest.raises(InputError, match=r"line 13: names hold spaces.* fixed columns"):
         read(changed(FIXED_MPS, "x 2       band", "x 2     band"))
-
-
-def test_quadratic_section_of_an_indented_file_is_named(read):
-    text = changed(FREE_MPS, "ENDATA", "QSECTION cost\n x x 1\nENDATA")
-    with pytest.raises(InputError, match="quadratic objective"):
-        read(text.replace("\n", "\n  "))
 
 
 def test_misspelt_starred_row_is_not_a_comment(read):
