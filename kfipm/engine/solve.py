@@ -8,7 +8,7 @@ import numpy as np
 
 from kfipm._support.keywords import checks_keywords
 from kfipm.engine.driver.options import Options
-from kfipm.engine.driver.restarts import Restarts
+from kfipm.engine.driver.linear_runner import linear_outcome
 from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.driver.runner import Runner
 from kfipm.engine.methods.registry import MethodSource
@@ -34,21 +34,21 @@ def solve(
     tau: float | str | None = None,
     tol: float = 1e-8,
     eps: float | None = None,
-    start: Sequence[Numbers] | None = None,
+    start: Sequence[Numbers | Sequence[Numbers]] | None = None,
     presolve: bool = True,
     time_limit: float | None = None,
     max_iterations: int | None = None,
     callback: Callable[[Progress], Any] | None = None,
 ) -> Result:
-    """Solve a linear program with a kernel, and check the verdict on the problem's own data.
+    """Solve a linear or conic program with a kernel, and check the verdict on the problem's own data.
 
     Without `start`, the method runs on a self-dual embedding until a verdict holds. With it, the
     default method is the paper's Algorithm 1 to the letter, and stops at nμ < `eps`.
 
     Parameters
     ----------
-    problem : LinearProgram, path or str
-        A model, a file, or a built-in family such as "random:200".
+    problem : LinearProgram, ConicProgram, path or str
+        A model, a CVXPY problem, a file, or a built-in family such as "random:200".
     kernel : str or kernel object
         A name such as "wang:q=3", a formula in t, or an object with ψ and its derivatives.
     method : str or Method
@@ -57,7 +57,7 @@ def solve(
         "line-search", "default", "max-theory", "boundary", "scaled:M=10", or your own rule.
     theta : float or str
         The share by which μ falls at an update, in (0, 1). It may be an expression in n, the
-        number of complementary pairs, such as "1/sqrt(n)".
+        rank of the cone, such as "1/sqrt(n)".
     tau : float or str, optional
         Newton steps are taken while Ψ > τ. It may be an expression in n, and is n by default.
     tol : float
@@ -65,7 +65,8 @@ def solve(
     eps : float, optional
         With `start`, stop at nμ < `eps`. By default `tol`.
     start : (x, y, s), optional
-        A strictly feasible point of a problem in standard form.
+        A strictly feasible point of a problem in standard form. Semidefinite blocks may be
+        matrices: x is then one matrix, or a list with an array for each cone, and so is s.
     presolve : bool
         Whether to reduce the problem first. A run from `start` never does.
     time_limit : float, optional
@@ -115,19 +116,23 @@ def solve(
     if start is None and eps is not None:
         message = "eps applies only with a start; without one the run ends at the tolerance tol"
         warnings.warn(message, InputWarning, stacklevel=3)
-    runner = Runner(as_problem(problem), as_kernel(kernel), options)
-    _warn_of_residue(runner.problem)
+    model = as_problem(problem)
+    _warn_of_residue(model.A)
     try:
         with np.errstate(all="ignore"):  # Whatever is not finite is caught where it matters.
-            return runner.result(
-                Restarts(runner).outcome() if start is None else runner.from_start(start)
-            )
+            if isinstance(model, LinearProgram):
+                runner = Runner(model, as_kernel(kernel), options)
+                return runner.result(linear_outcome(runner, model, start))
+            from kfipm.engine.driver.conic_runner import conic_outcome  # An LP imports none of it.
+
+            runner = Runner(model, as_kernel(kernel), options)
+            return runner.result(conic_outcome(runner, model, start))
     except MemoryError:
         raise InputError("the problem is too large: the memory ran out") from None
 
 
-def _warn_of_residue(problem: LinearProgram) -> None:
-    sizes = abs(problem.A.data)
+def _warn_of_residue(A: Any) -> None:
+    sizes = abs(A.data)
     smallest = sizes.min(initial=1.0)
     if smallest < _RESIDUE and smallest < _RESIDUE * sizes.max():
         message = (

@@ -86,6 +86,29 @@ def _cone(value: Any, name: str) -> tuple[str, int]:
     return str(kind), int(size)
 
 
+def rotation(cones: Cones) -> scipy.sparse.csc_array | None:
+    """The reflection that swaps each rotated second-order cone with a plain one, if there is any."""
+    heads = np.array([block.start for block in blocks_of(cones) if block.kind == "rsoc"], int)
+    if len(heads) == 0:
+        return None
+    length = sum(length_of(*cone) for cone in cones)
+    diagonal, beside = np.ones(length), np.zeros(length - 1)
+    diagonal[heads], diagonal[heads + 1], beside[heads] = 1 / ROOT_TWO, -1 / ROOT_TWO, 1 / ROOT_TWO
+    matrix = scipy.sparse.diags_array([beside, diagonal, beside], offsets=[-1, 0, 1], format="csc")
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def rotated(cones: Cones, vector: Floats) -> Floats:
+    """A copy of the vector, after the `rotation`."""
+    vector = vector.copy()
+    if any(kind == "rsoc" for kind, _ in cones):
+        heads = np.array([block.start for block in blocks_of(cones) if block.kind == "rsoc"])
+        first, second = vector[heads], vector[heads + 1]
+        vector[heads], vector[heads + 1] = (first + second) / ROOT_TWO, (first - second) / ROOT_TWO
+    return vector
+
+
 def triangle(order: int) -> tuple[Indices, Indices]:
     """The row and the column of each entry of a matrix's vector."""
     columns, rows = np.tril_indices(order)

@@ -1,1 +1,1 @@
-"""The cones: passes over the complementary pairs of a point, blind to its equations."""
+"""The symmetric cones, each with its Jordan algebra and its Nesterov-Todd scaling."""

@@ -9,10 +9,9 @@ from kfipm.engine.driver.result import Progress
 from kfipm.engine.driver.trace import Recorder
 from kfipm.engine.iterates.protocols import Breakdown
 from kfipm.engine.methods.events import Step, Update
-from kfipm.engine.termination.accuracy import reduced_costs
+from kfipm.engine.termination.checks import Checker
 from kfipm.engine.termination.outcome import Outcome
 from kfipm.engine.termination.stopping import Stopping
-from kfipm.problems.linear_program import LinearProgram
 
 # Unless the user sets a limit, one applies to the events since μ was last updated downwards. A step
 # does not count if, at a fixed μ, it lowers Ψ by this share of what the default step guarantees.
@@ -23,12 +22,12 @@ _PRODUCTIVE_SHARE = 1e-4
 class Monitor:
     """One solve may follow several runs. Its counts, trace and limits cover them all."""
 
-    def __init__(self, problem: LinearProgram, options: Options) -> None:
-        self.began = running_seconds()
+    def __init__(self, checker: Checker, options: Options, began: float) -> None:
+        self.began = began
         self.outer = self.inner = self.centring = 0
         self.mu_fall = 1.0  # The product of the runs' last μ.
         self.recorder = Recorder()
-        self._problem, self._options = problem, options
+        self._checker, self._options = checker, options
         self._unproductive = 0
 
     def follow(self, run: Iterator[Update | Step], stopping: Stopping, threshold: float) -> Outcome:
@@ -77,7 +76,7 @@ class Monitor:
     def _progress(
         self, step: Step, errors: tuple[float, float, float], stopping: Stopping
     ) -> Progress:
-        problem, (x, y) = self._problem, stopping.solution()
+        x, y = stopping.solution()
         return Progress(
             iteration=self.inner + self.centring,
             outer=self.outer,
@@ -89,10 +88,10 @@ class Monitor:
             gap=errors[0],
             primal_residual=errors[1],
             dual_residual=errors[2],
-            objective=float(problem.c @ x + problem.constant),
+            objective=self._checker.objective(x),
             x=x,
             y=y,
-            s=reduced_costs(problem, y),
+            s=self._checker.reduced_costs(x, y),
         )
 
     def _limit(self, stopping: Stopping, *, may_step: bool) -> Outcome | None:

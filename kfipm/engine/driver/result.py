@@ -23,9 +23,11 @@ class Result:
     message : str
         The reason for the status, in words.
     objective : float or None
-        cᵀx plus the constant. None if infeasible, and infinite if unbounded.
+        xᵀQx/2 + cᵀx plus the constant. None if infeasible, and infinite if unbounded.
     x, y, s : ndarray or None
-        The variables, the row duals, and s = c − Aᵀy. Without a verdict, the best iterate.
+        The variables, the row duals, and s = c + Qx − Aᵀy. Without a verdict, the best iterate.
+    X, Y, S : tuple of ndarray
+        Their semidefinite blocks, as symmetric matrices.
     certificate : ndarray or None
         A Farkas vector if infeasible, and an improving ray if unbounded.
     accuracy : Accuracy or None
@@ -37,7 +39,7 @@ class Result:
     method, step : str
         The names of the method and of the step rule. `step` is None if the method uses none.
     n : int
-        The number of complementary pairs in the last run.
+        The rank of the cone in the last run: for an LP, the number of complementary pairs.
     theta, tau, eps : float or None
         θ, τ and ε as numbers, if the method uses them. On the embedding, `eps` is one at which
         the paper's loop would make as many updates.
@@ -80,6 +82,30 @@ class Result:
     rescues: Rescues = attrs.field(repr=False)
     seconds: float
     trace: Trace = attrs.field(repr=False)
+    _cones: tuple[tuple[tuple[str, int], ...], ...] = attrs.field(default=((), ()), repr=False)
+
+    @property
+    def X(self) -> tuple[Floats, ...]:
+        """The semidefinite blocks of x as symmetric matrices, in the order of `cones`."""
+        return _matrices(self._cones[0], self.x)
+
+    @property
+    def S(self) -> tuple[Floats, ...]:
+        """The semidefinite blocks of s, in the same way."""
+        return _matrices(self._cones[0], self.s)
+
+    @property
+    def Y(self) -> tuple[Floats, ...]:
+        """The semidefinite blocks of y, in the order of `row_cones`."""
+        return _matrices(self._cones[1], self.y)
+
+
+def _matrices(cones: tuple[tuple[str, int], ...], vector: Floats | None) -> tuple[Floats, ...]:
+    if vector is None or not cones:
+        return ()
+    from kfipm.problems.cones import split  # An LP imports nothing of cones.
+
+    return tuple(block for block in split(cones, vector) if block.ndim == 2)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -91,7 +117,7 @@ class Progress:
     iteration, outer, mu, psi_before, psi_after, sigma, alpha, gap, primal_residual, dual_residual
         As in `Trace`, for this step.
     objective : float
-        cᵀx plus the constant.
+        xᵀQx/2 + cᵀx plus the constant.
     x, y, s : ndarray
         The iterate, in the user's own problem.
 

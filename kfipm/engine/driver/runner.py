@@ -1,39 +1,47 @@
 """Running the chosen method on an iterate, and gathering a solve's runs into its result."""
 
-import math
-from typing import Any
+from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import attrs
+
+from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import running_seconds
 from kfipm.engine.driver.monitor import Monitor
 from kfipm.engine.driver.options import Options
 from kfipm.engine.driver.result import Result
-from kfipm.engine.iterates.linear.embedding import Embedding
-from kfipm.engine.iterates.linear.given_start import iterate_from
-from kfipm.engine.iterates.linear.iterate import LinearIterate
 from kfipm.engine.iterates.protocols import Iterate
 from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.methods.algorithm1 import Algorithm1
 from kfipm.engine.methods.protocols import Guarantee, Settings
 from kfipm.engine.methods.step_rules import LineSearch, as_step_rule
-from kfipm.engine.termination.accuracy import reduced_costs
-from kfipm.engine.termination.embedding_stopping import EmbeddingStopping
+from kfipm.engine.termination.checks import checker_for
 from kfipm.engine.termination.given_start_stopping import GivenStartStopping
 from kfipm.engine.termination.outcome import Outcome
 from kfipm.engine.termination.stopping import Stopping
-from kfipm.engine.transforms.model import Model, sense_sign
-from kfipm.engine.transforms.presolve.reduce import Presolved
 from kfipm.kernels.formula import kernel_from_formula
 from kfipm.kernels.kernel import Kernel
 from kfipm.problems.linear_program import LinearProgram
+
+if TYPE_CHECKING:
+    from kfipm.engine.iterates.conic.iterate import ConicIterate
+    from kfipm.engine.iterates.linear.iterate import LinearIterate
+    from kfipm.problems.conic_program import Problem
 
 # With ε = ∞, Algorithm 1 only centres its start.
 _CENTRING = Settings(LineSearch(), theta=0.5, tau=0.1, eps=math.inf)
 
 
 class Runner:
-    def __init__(self, problem: LinearProgram, kernel: Kernel, options: Options) -> None:
-        self.problem, self.options, self._family = problem, options, kernel
-        self.monitor, self.rescues = Monitor(problem, options), Rescues()
+    def __init__(self, problem: Problem, kernel: Kernel, options: Options) -> None:
+        began = running_seconds()
+        self.problem, self.options, self.family = problem, options, kernel
+        self.checker = checker_for(problem)
+        self.monitor, self.rescues = Monitor(self.checker, options, began), Rescues()
         self._method = options.method
         self._rule, self._rule_name = as_step_rule(options.step)
         self._guarantee = self._method.guarantee_with(self._rule)
@@ -43,40 +51,51 @@ class Runner:
         self._tau: float | None = None
         self._eps: float | None = None
 
-    def from_start(self, start: Any) -> Outcome:
-        iterate = iterate_from(self.problem, start, self._family, self.rescues)
-        self._eps = self.options.eps or self.options.tol
+    def from_start(
+        self,
+        iterate: LinearIterate | ConicIterate,
+        point: Callable[[], tuple[Floats, Floats, Floats]],
+    ) -> Outcome:
+        """`point` gives the iterate as the user's (x, y, s)."""
+        tol = self.options.tol
+        stopping = partial(GivenStartStopping, self.problem, self.checker, iterate, point, tol)
+        self._eps = self.options.eps or tol
         if not math.isfinite(iterate.proximity(1.0).sigma):
-            outcome = self._centre_by_logarithm(iterate)
+            outcome = self._centre_by_logarithm(iterate, stopping(_CENTRING.eps, _CENTRING.tau))
             if outcome.status != "optimal":
                 return outcome
         tau = self.options.tau_at(iterate.n) if "tau" in self._method.uses else iterate.n
-        stopping = GivenStartStopping(self.problem, iterate, self.options.tol, self._eps, tau)
-        return self._run(iterate, iterate.kernel, stopping, self._eps)
+        return self._run(iterate, iterate.kernel, stopping(self._eps, tau), self._eps)
 
-    def on_embedding(
-        self,
-        problem: LinearProgram,
-        model: Model,
-        presolved: Presolved | None,
-        embedding: Embedding,
-    ) -> Outcome:
-        iterate = embedding.start(self._family, self.rescues, centred=self._method.centred_start)
-        tol = self.options.tol
-        stopping = EmbeddingStopping(problem, model, presolved, embedding, iterate, tol)
+    def on_embedding(self, iterate: LinearIterate | ConicIterate, stopping: Stopping) -> Outcome:
         outcome = self._run(iterate, iterate.kernel, stopping, eps=0.0)
         if self._theta is not None:  # An ε at which the paper's loop makes as many updates.
             self._eps = self._n * (1 - self._theta) ** (self.monitor.outer - 0.5)
         return outcome
 
-    def _centre_by_logarithm(self, iterate: LinearIterate) -> Outcome:
+    def may_restart(self, outcome: Outcome) -> bool:
+        """A failure soon after a centred start is the kernel's or the rule's, and would recur."""
+        got_near_the_end = not self._method.centred_start or self.monitor.mu_fall <= 1e-6
+        return outcome.status == "numerical_error" and got_near_the_end
+
+    def with_feasible_point(self, ray: Outcome, search: Outcome) -> Outcome:
+        """A ray shows only that the dual is infeasible. "Unbounded" needs a feasible point too."""
+        if search.status == "optimal":
+            return attrs.evolve(ray, x=search.x)
+        if search.x is None or search.y is None:
+            return search
+        message = f"there is no optimum, but no feasible point was found either: {search.message}"
+        accuracy = self.checker.measure(search.x, search.y)
+        return attrs.evolve(search, message=message, accuracy=accuracy)
+
+    def _centre_by_logarithm(
+        self, iterate: LinearIterate | ConicIterate, stopping: Stopping
+    ) -> Outcome:
         """Bring into range a start so far from the path that a steep kernel's ∇Ψ overflows."""
         iterate.measure_by(kernel_from_formula("(t^2 - 1)/2 - log(t)"))
-        tol, tau = self.options.tol, _CENTRING.tau
-        stopping = GivenStartStopping(self.problem, iterate, tol, _CENTRING.eps, tau)
         run = Algorithm1().steps(iterate, iterate.kernel, _CENTRING)
-        outcome = self.monitor.follow(run, stopping, tau)
-        iterate.measure_by(self._family)
+        outcome = self.monitor.follow(run, stopping, _CENTRING.tau)
+        iterate.measure_by(self.family)
         return outcome
 
     def _run(self, iterate: Iterate, kernel: Kernel, stopping: Stopping, eps: float) -> Outcome:
@@ -90,16 +109,18 @@ class Runner:
 
     def result(self, outcome: Outcome) -> Result:
         problem, monitor, x, y = self.problem, self.monitor, outcome.x, outcome.y
-        objective = None if x is None else float(problem.c @ x + problem.constant)
+        objective = None if x is None else self.checker.objective(x)
         if outcome.status == "unbounded":
-            objective = -sense_sign(problem) * math.inf
+            objective = -math.inf if problem.sense == "min" else math.inf
+        s = None if x is None or y is None else self.checker.reduced_costs(x, y)
+        cones = ((), ()) if isinstance(problem, LinearProgram) else (problem.cones, problem.row_cones)
         return Result(
             status=outcome.status,
             message=outcome.message,
             objective=objective,
             x=x,
             y=y,
-            s=None if y is None else reduced_costs(problem, y),
+            s=s,
             certificate=outcome.certificate,
             accuracy=outcome.accuracy,
             outer_iterations=monitor.outer,
@@ -116,4 +137,5 @@ class Runner:
             rescues=self.rescues,
             trace=monitor.recorder.finish(has_updates="theta" in self._method.uses),
             seconds=running_seconds() - monitor.began,
+            cones=cones,
         )

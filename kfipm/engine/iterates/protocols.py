@@ -6,8 +6,11 @@ linear program the eigenvalues of the scaled point are the entries of v = √(xs
 
 from typing import Protocol
 
+import numpy as np
+
 from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.proximity import Proximity
+from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel
 
 
@@ -75,11 +78,11 @@ class Line(Protocol):
 
     @property
     def dx(self) -> Floats:
-        """The scaled primal direction, vΔx/x."""
+        """The scaled primal direction, vΔx/x. In a cone, its part along each eigenvector of V."""
 
     @property
     def ds(self) -> Floats:
-        """The scaled dual direction, vΔs/s."""
+        """The scaled dual direction, vΔs/s, in the same way."""
 
     def psi_at(self, alpha: float) -> float:
         """Ψ after a step of `alpha`: infinite from `alpha_max` on."""
@@ -161,3 +164,11 @@ class Iterate(Protocol):
 
     def damped_steps(self) -> tuple[float, float]:
         """Refine the corrected direction, and return steps that keep well inside the cone."""
+
+
+def one_per_eigenvalue(given: Floats, name: str, n: int) -> Floats:
+    """Compiled passes check no index, so a method's vector must have the right length."""
+    vector = np.ascontiguousarray(given, float)
+    if vector.shape != (n,):
+        raise InputError(f"{name} must have n = {n} entries, not the shape {vector.shape}")
+    return vector

@@ -3,7 +3,10 @@
 Each row and column is judged on its own scale, so one huge number excuses no error elsewhere.
 """
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -14,12 +17,15 @@ from kfipm.engine.transforms.model import Model, as_model, sense_sign
 from kfipm.linalg.sparse import INDEX, Sparse, sparse_dot
 from kfipm.problems.linear_program import LinearProgram
 
+if TYPE_CHECKING:
+    from kfipm.problems.conic_program import Problem
+
 # A sum is allowed this share of the size of its terms, times the tolerance, for its rounding.
-_CANCELLATION = 1e-4
+CANCELLATION = 1e-4
 # A bound this many times farther away than the size of the variable is treated as absent.
-_FAR = 1e3
+FAR = 1e3
 # How far the unit of a dual residual follows huge or tiny costs.
-_COST_RANGE = 1e-6
+COST_RANGE = 1e-6
 
 
 @attrs.frozen
@@ -73,7 +79,7 @@ def _subtract_products(columns: Sparse, y: Floats, reduced: Floats) -> None:
         reduced[j] -= sparse_dot(columns, j, y)
 
 
-def crossed_bounds(problem: LinearProgram) -> str | None:
+def crossed_bounds(problem: Problem) -> str | None:
     """A row or column whose bounds admit no value, in words."""
     for kind, lower, upper, names in (
         ("column", problem.col_lower, problem.col_upper, problem.col_names),
@@ -110,8 +116,8 @@ def _errors(
         objective += model.c[j] * x[j]
     cost_unit = min(largest_cost, 1.0) if largest_cost > 0 else 1.0
     # Huge costs leave rounding in every multiplier. Allow it where the value cannot feel it.
-    harmless = min(abs(objective), abs(objective + constant)) / (_FAR * (1.0 + largest_x))
-    dual_unit = max(cost_unit, min(_COST_RANGE * largest_cost, harmless))
+    harmless = min(abs(objective), abs(objective + constant)) / (FAR * (1.0 + largest_x))
+    dual_unit = max(cost_unit, min(COST_RANGE * largest_cost, harmless))
 
     primal = dual = gap = rounding = 0.0
     for j in range(len(x)):
@@ -127,10 +133,10 @@ def _errors(
             x[j], model.col_lower[j], model.col_upper[j], reduced_cost, 1.0
         )
         # A tiny cost may act over a long way, so it must be offset to a few of its own digits.
-        own_unit = max(abs(model.c[j]) / _COST_RANGE, _COST_RANGE * dual_unit)
+        own_unit = max(abs(model.c[j]) / COST_RANGE, COST_RANGE * dual_unit)
         unit = min(dual_unit, own_unit) if model.c[j] != 0 else dual_unit
         primal = max(primal, outside)
-        dual = max(dual, wrong / (unit + abs(model.c[j]) + _CANCELLATION * size))
+        dual = max(dual, wrong / (unit + abs(model.c[j]) + CANCELLATION * size))
         gap += slackness
         rounding += (abs(model.c[j]) + size) * abs(x[j])
     for i in range(len(y)):
@@ -140,7 +146,7 @@ def _errors(
             model.row_lower[i],
             model.row_upper[i],
             y[i],
-            unit + _CANCELLATION * terms[i],
+            unit + CANCELLATION * terms[i],
         )
         primal = max(primal, outside)
         dual = max(dual, wrong * max(largest[i], 1.0) / dual_unit)
@@ -149,7 +155,13 @@ def _errors(
     if not math.isfinite(gap + rounding):
         return math.inf, math.inf, math.inf
     size = cost_unit + min(abs(objective), abs(objective + constant))
-    return primal, dual, gap / (size + min(1e-7 * rounding, 20 * size))
+    return primal, dual, relative_gap(gap, size, rounding)
+
+
+@jit_pass
+def relative_gap(gap: float, size: float, terms: float) -> float:
+    """Where the objective's `terms` cancel, their rounding adds a little to its `size`."""
+    return gap / (size + min(1e-7 * terms, 20 * size))
 
 
 @jit_pass
@@ -164,6 +176,6 @@ def _violations(
     if value > upper:
         outside = max(outside, (value - upper) / (unit + abs(upper)))
     distance = abs(value - (lower if multiplier > 0 else upper))
-    if distance == np.inf or (distance > _FAR * (1.0 + abs(value)) and outside == 0.0):
+    if distance == np.inf or (distance > FAR * (1.0 + abs(value)) and outside == 0.0):
         return outside, abs(multiplier), abs(multiplier * value)
     return outside, 0.0, abs(multiplier) * distance

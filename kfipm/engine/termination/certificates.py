@@ -5,6 +5,8 @@ is then an exact certificate for data that differ from the user's in about the t
 on norms would instead call a problem infeasible whenever all its solutions are huge.
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from kfipm._support.arrays import Floats
@@ -18,7 +20,23 @@ _MARGIN = 1e-11
 _ROUNDING = 1e-15
 
 
-class Infeasibility:
+class Claim(Protocol):
+    """That a problem is infeasible, or that it has an improving ray."""
+
+    def is_proved_by(self, vector: Floats, /) -> bool: ...
+
+    def mended(self, vector: Floats, *, project: bool) -> Floats:
+        """A likelier certificate near `vector`. Projecting may cost a factorisation."""
+
+
+class _LinearClaim:
+    cone: SignedProducts
+
+    def mended(self, vector: Floats, *, project: bool) -> Floats:
+        return self.cone.projected(vector) if project else self.cone.pruned(vector)
+
+
+class Infeasibility(_LinearClaim):
     """Multipliers y for which the row bounds force yᵀAx above all that the column bounds allow."""
 
     def __init__(self, problem: LinearProgram) -> None:
@@ -44,7 +62,7 @@ class Infeasibility:
         return bool(margin > _MARGIN * terms + _ROUNDING * (size @ abs(column_side)))
 
 
-class Unboundedness:
+class Unboundedness(_LinearClaim):
     """Rays along which a feasible point stays feasible, while the objective improves."""
 
     def __init__(self, problem: LinearProgram) -> None:
@@ -69,10 +87,10 @@ def is_improving_ray(problem: LinearProgram, ray: Floats) -> bool:
 
 
 def certificate_near(
-    claim: Infeasibility | Unboundedness, vector: Floats, *, project: bool
+    claim: Claim, vector: Floats, *, project: bool
 ) -> Floats | None:
     """A checked certificate near `vector`, scaled exactly to a largest entry between 1 and 2."""
-    vector = claim.cone.projected(vector) if project else claim.cone.pruned(vector)
+    vector = claim.mended(vector, project=project)
     if not claim.is_proved_by(vector):
         return None
     return np.ldexp(vector, 1 - np.frexp(abs(vector).max())[1])

@@ -1,23 +1,32 @@
 """One checker for each class of problem, which the solver and the referee share."""
 
-from typing import Protocol
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
 
 import attrs
 
 from kfipm._support.arrays import Floats
 from kfipm.engine.termination import accuracy, certificates
 from kfipm.engine.termination.accuracy import Accuracy
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.linear_program import LinearProgram
+
+if TYPE_CHECKING:
+    from kfipm.problems.conic_program import Problem
 
 
 class Checker(Protocol):
     """Judges vectors on the user's own data, with the signs that `Result` uses."""
 
+    def objective(self, x: Floats) -> float: ...
+
     def reduced_costs(self, x: Floats, y: Floats) -> Floats:
         """s = c + Qx − Aᵀy."""
 
     def measure(self, x: Floats, y: Floats) -> Accuracy: ...
+
+    def distance_to_cones(self, x: Floats, s: Floats) -> float:
+        """How far x or s is outside its curved cones, relative to 1 + its largest entry."""
 
     def proves_infeasible(self, y: Floats) -> bool: ...
 
@@ -28,11 +37,17 @@ class Checker(Protocol):
 class LinearChecker:
     problem: LinearProgram
 
+    def objective(self, x: Floats) -> float:
+        return float(self.problem.c @ x + self.problem.constant)
+
     def reduced_costs(self, x: Floats, y: Floats) -> Floats:
         return accuracy.reduced_costs(self.problem, y)
 
     def measure(self, x: Floats, y: Floats) -> Accuracy:
         return accuracy.measure(self.problem, x, y)
+
+    def distance_to_cones(self, x: Floats, s: Floats) -> float:
+        return 0.0
 
     def proves_infeasible(self, y: Floats) -> bool:
         return certificates.proves_infeasible(self.problem, y)

@@ -39,7 +39,7 @@ class EmbeddingStopping:
         self._restorer = Restorer(embedding.formulation, presolved, sense_sign(problem))
         self._scale, self._offset = embedding.objective_scale, self._restorer.objective_offset
         self._search = CertificateSearch(problem, iterate, self._restorer)
-        self._watch = StallWatch(iterate)
+        self._watch = StallWatch(iterate.gap)
         # The best iterate by the scaled problem's errors, and the best that was checked in full.
         self._best = (iterate.point.x.copy(), iterate.point.y.copy())
         self._best_checked: Outcome | None = None
@@ -77,7 +77,8 @@ class EmbeddingStopping:
                 self._gap_at_check = iterate.gap
                 if outcome := self._search.outcome():
                     return outcome
-        if self._watch.has_stalled(error, tau_e / iterate.kappa_e):
+        ratio, inaccurate = tau_e / iterate.kappa_e, iterate.ladder.failures
+        if self._watch.has_stalled(error, ratio, iterate.gap, inaccurate):
             return self.conclude("numerical_error", "rounding stops the iterate from improving")
         return None
 

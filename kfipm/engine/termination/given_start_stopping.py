@@ -1,23 +1,35 @@
 """The end of a run from a user's strictly feasible start."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 import attrs
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.cones.orthant import is_interior
-from kfipm.engine.iterates.linear.iterate import LinearIterate
-from kfipm.engine.termination.accuracy import measure
+from kfipm.engine.termination.checks import Checker
 from kfipm.engine.termination.outcome import Outcome, Status
-from kfipm.engine.transforms.model import sense_sign
 from kfipm.problems.linear_program import LinearProgram
+
+if TYPE_CHECKING:
+    from kfipm.engine.iterates.conic.iterate import ConicIterate
+    from kfipm.engine.iterates.linear.iterate import LinearIterate
+    from kfipm.problems.conic_program import Problem
 
 
 @attrs.frozen
 class GivenStartStopping:
-    """The method ends by itself, so there is only its last point to check."""
+    """The method ends by itself, so there is only its last point to check.
 
-    problem: LinearProgram
-    iterate: LinearIterate
+    `point` gives the iterate as the user's (x, y, s).
+    """
+
+    problem: Problem
+    checker: Checker
+    iterate: LinearIterate | ConicIterate
+    point: Callable[[], tuple[Floats, Floats, Floats]]
     tol: float
     eps: float
     tau: float
@@ -26,18 +38,18 @@ class GivenStartStopping:
         return self.iterate.gap, self.iterate.primal_norm, self.iterate.dual_norm
 
     def solution(self) -> tuple[Floats, Floats]:
-        return self.iterate.point.x.copy(), sense_sign(self.problem) * self.iterate.point.y
+        return self.point()[:2]
 
     def verdict(self) -> None:
         return None
 
     def conclude(self, status: Status, message: str) -> Outcome:
         x, y = self.solution()
-        return Outcome(status, message, x, y, accuracy=measure(self.problem, x, y))
+        return Outcome(status, message, x, y, accuracy=self.checker.measure(x, y))
 
     def after_last_step(self, mu: float) -> Outcome:
         iterate, gap = self.iterate, f"the duality gap xᵀs = {self.iterate.gap:.3g}"
-        if not is_interior(iterate.point):
+        if not iterate.is_interior:
             return self.conclude("numerical_error", "a step has taken the point out of the cone")
         # A small μ bounds the gap only if the point is near that μ's centre.
         is_centred = 0 < iterate.n * mu < self.eps and iterate.proximity(mu).psi <= self.tau
@@ -48,13 +60,15 @@ class GivenStartStopping:
         return self.conclude("optimal", f"nμ is below ε, with {gap}")
 
     def _is_feasible_with_its_gap(self) -> bool:
-        x, y = self.solution()
-        A, b, c = self.problem.A, self.problem.row_lower, self.problem.c
-        s = sense_sign(self.problem) * self.iterate.point.z
-        primal, dual = abs(A @ x - b), abs(A.T @ y + s - c)
+        problem, (x, y, s) = self.problem, self.point()
+        A, b, gradient, sizes = problem.A, problem.row_lower, problem.c, abs(problem.c)
+        if not isinstance(problem, LinearProgram):
+            gradient, sizes = gradient + problem.Q @ x, sizes + abs(problem.Q) @ abs(x)
+        primal, dual = abs(A @ x - b), abs(A.T @ y + s - gradient)
         return bool(
-            np.all(primal <= self.tol * (1 + abs(b) + abs(A) @ x))
-            and np.all(dual <= self.tol * (1 + abs(c) + abs(A.T) @ abs(y)))
-            and abs(c @ x - b @ y)
-            <= self.iterate.gap + self.tol * (1 + abs(c) @ x + abs(b) @ abs(y))
+            np.all(primal <= self.tol * (1 + abs(b) + abs(A) @ abs(x)))
+            and np.all(dual <= self.tol * (1 + sizes + abs(A.T) @ abs(y)))
+            and abs(gradient @ x - b @ y)
+            <= self.iterate.gap + self.tol * (1 + sizes @ abs(x) + abs(b) @ abs(y))
+            and self.checker.distance_to_cones(x, s) <= self.tol
         )

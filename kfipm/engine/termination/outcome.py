@@ -43,6 +43,26 @@ def checked_solution(problem: LinearProgram, model: Model, x: Floats, y: Floats)
     x = np.minimum(np.maximum(x, model.col_lower), model.col_upper)
     if not model.c.any():  # Any feasible point is optimal, and y = 0 proves it.
         y = np.zeros(len(y))
-    accuracy = measure_model(model, sign * problem.constant, x, sign * y)
+    return candidate(x, y, measure_model(model, sign * problem.constant, x, sign * y))
+
+
+def candidate(x: Floats, y: Floats, accuracy: Accuracy) -> Outcome:
     message = "the residuals and the gap are within the tolerance"
     return Outcome("optimal", message, x, y, accuracy=accuracy)
+
+
+def infeasible(farkas: Floats) -> Outcome:
+    message = "a checked Farkas certificate shows that no point is feasible"
+    return Outcome("infeasible", message, certificate=farkas)
+
+
+def unbounded(ray: Floats) -> Outcome:
+    message = "the objective improves without end along a checked ray"
+    return Outcome("unbounded", message, certificate=ray)
+
+
+def better(first: Outcome, second: Outcome) -> Outcome:
+    """The second run's end, with the first's iterate if that was the more accurate."""
+    if second.status not in VERDICTS and first.error < second.error:
+        return attrs.evolve(second, x=first.x, y=first.y, accuracy=first.accuracy)
+    return second

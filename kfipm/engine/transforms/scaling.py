@@ -52,16 +52,16 @@ def _sweep(
         for entry in range(model.starts[j], model.starts[j + 1]):
             size = abs(model.values[entry]) * row_scale[model.rows[entry]]
             high, low = max(high, size), min(low, size)
-        scale = column_scale[j] = _balance(high, low, geometric)
+        scale = column_scale[j] = balance(high, low, geometric)
         for entry in range(model.starts[j], model.starts[j + 1]):
             i, size = model.rows[entry], abs(model.values[entry]) * scale
             largest[i], smallest[i] = max(largest[i], size), min(smallest[i], size)
     for i in range(len(row_scale)):
-        row_scale[i] = _balance(largest[i], smallest[i], geometric)
+        row_scale[i] = balance(largest[i], smallest[i], geometric)
 
 
 @jit_pass
-def _balance(high: float, low: float, geometric: bool) -> float:
+def balance(high: float, low: float, geometric: bool) -> float:
     if not high > 1e-100:
         return 1.0
     # An entry far below the rest is noise in the data, and must not set the scale.

@@ -1,5 +1,7 @@
 """Choosing which columns to eliminate, and in what order to factor, by predicted cost."""
 
+from typing import Self
+
 import attrs
 import numpy as np
 
@@ -24,13 +26,14 @@ _LARGE_PATTERN = 2.5
 # Another ordering is tried when one iteration costs this many units per edge of its graph.
 _WORTH_MINIMUM_DEGREE = 100.0
 _WORTH_DISSECTION = 100.0
-_BYTES_PER_PATTERN_ENTRY = 100
+BYTES_PER_PATTERN_ENTRY = 100
 _BYTES_PER_FACTOR_ENTRY = 11
 
 
 @attrs.frozen
-class Plan:
-    reduced: ReducedSystem
+class Ordered:
+    """A pattern in the order of its factorisation. Forming its entries takes `products`."""
+
     graph: Graph
     elimination: Elimination
     products: float
@@ -48,16 +51,26 @@ class Plan:
     def cost(self) -> float:
         return self.factor_cost + _SOLVES * self.solve_cost
 
+    def finished(self) -> Self:
+        """With nested dissection in place of minimum degree if that pays, and if it fits memory."""
+        best, graph = self, self.graph
+        if self.cost > _WORTH_DISSECTION * (len(graph.neighbours) + 10 * len(graph.starts)):
+            dissected = attrs.evolve(self, elimination=eliminate(graph, nested_dissection(graph)))
+            best = min(best, dissected, key=lambda ordered: ordered.cost)
+        memory.require(_BYTES_PER_FACTOR_ENTRY * best.elimination.entries, "its factorisation")
+        return best
+
+
+@attrs.frozen
+class Plan(Ordered):
+    reduced: ReducedSystem
+
 
 def choose_plan(columns: Sparse, rows: Sparse) -> Plan:
     best = _cheaper_system(columns, rows)
     if best is None:
         raise MemoryError("no memory for the pattern of the Newton system")
-    if best.cost > _WORTH_DISSECTION * (len(best.graph.neighbours) + 10 * len(best.graph.starts)):
-        dissected = eliminate(best.graph, nested_dissection(best.graph))
-        best = min(best, attrs.evolve(best, elimination=dissected), key=lambda plan: plan.cost)
-    memory.require(_BYTES_PER_FACTOR_ENTRY * best.elimination.entries, "its factorisation")
-    return best
+    return best.finished()
 
 
 def _cheaper_system(columns: Sparse, rows: Sparse) -> Plan | None:
@@ -108,8 +121,8 @@ def _dense_columns(lengths: Indices, row_count: int) -> Flags:
 def _plan(columns: Sparse, rows: Sparse, keep: Flags, products: float) -> Plan | None:
     row_count = len(rows.starts) - 1
     capacity = int(min(products, row_count * row_count / 2)) + len(columns.indices)
-    if capacity >= 2**31 or not memory.fits(_BYTES_PER_PATTERN_ENTRY * capacity):
+    if capacity >= 2**31 or not memory.fits(BYTES_PER_PATTERN_ENTRY * capacity):
         return None
     reduced = reduce(columns, rows, keep, capacity)
     graph = graph_of(reduced.triangle)
-    return Plan(reduced, graph, eliminate(graph, minimum_degree(graph)), products)
+    return Plan(graph, eliminate(graph, minimum_degree(graph)), products, reduced)

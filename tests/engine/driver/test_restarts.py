@@ -9,7 +9,7 @@ import pytest
 
 import kfipm
 from kfipm.engine.driver import restarts
-from kfipm.engine.driver.restarts import Restarts
+from kfipm.engine.driver.linear_runner import Restarts
 from kfipm.engine.methods.algorithm1 import Algorithm1
 from tests.engine.oracle import assert_optimal, assert_verdict
 from tests.engine.random_problems import random_problem

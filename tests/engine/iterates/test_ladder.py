@@ -41,7 +41,7 @@ def rescued_by(counter, problems, switch_off):
 
 @pytest.fixture
 def too_large_to_pivot(monkeypatch):
-    monkeypatch.setattr("kfipm.linalg.systems.pivoting._MOST_ENTRIES", 0)
+    monkeypatch.setattr("kfipm.linalg.systems.pivoting.MOST_ENTRIES", 0)
 
 
 def test_refinement(monkeypatch, too_large_to_pivot):

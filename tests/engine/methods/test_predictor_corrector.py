@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine.cones.orthant import second_order_side
+from kfipm.engine.iterates.linear.orthant import second_order_side
 from kfipm.engine.iterates.linear.point import Point
 from kfipm.engine.methods.predictor_corrector import _blend
 

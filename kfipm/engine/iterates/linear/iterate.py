@@ -7,7 +7,7 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.cones import orthant
+from kfipm.engine.iterates.linear import orthant
 from kfipm.engine.iterates.linear import directions, newton as equations
 from kfipm.engine.iterates.linear.directions import CORRECT, PREDICT, RECENTRE, for_stage
 from kfipm.engine.iterates.linear.ladder import Ladder, Units
@@ -19,11 +19,10 @@ from kfipm.engine.iterates.linear.point import (
     is_embedded,
     zero_point,
 )
-from kfipm.engine.iterates.protocols import Breakdown
+from kfipm.engine.iterates.protocols import Breakdown, one_per_eigenvalue
 from kfipm.engine.iterates.proximity import Proximity, measure
 from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.transforms.form import Form
-from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel
 from kfipm.linalg.systems import kkt
 from kfipm.linalg.vectors import add_scaled, dot
@@ -61,6 +60,10 @@ class LinearIterate:
         self._native = self.kernel.native
         self._latest: Proximity | None = None
 
+    @property
+    def is_interior(self) -> bool:
+        return orthant.is_interior(self.point)
+
     def scaled(self, mu: float) -> Floats:
         v = np.empty(self.n)
         orthant.scaled(self.point.p, self.point.z, float(mu), v)
@@ -78,11 +81,11 @@ class LinearIterate:
         if now is None or now.mu != mu:
             now = self.proximity(mu)
         if gradient is not now.gradient:
-            gradient = self._vector(gradient, "gradient")
+            gradient = one_per_eigenvalue(gradient, "gradient", self.n)
         found = directions.from_gradient(self._newton, now.mu, now.v, gradient, self.gap)
         self._share, replaced_pivots, primal_error, dual_error, alpha_max = found
         if not math.isfinite(self._share):
-            if not orthant.is_interior(self.point):
+            if not self.is_interior:
                 raise Breakdown("a step has taken the point out of the cone")
             raise Breakdown("∇Ψ overflows: the point is too near the boundary for this kernel")
         self._rescues.replaced_pivots += replaced_pivots
@@ -109,11 +112,11 @@ class LinearIterate:
         return gap
 
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
-        self._share, change = float(share), self._vector(change, "change")
+        self._share, change = float(share), one_per_eigenvalue(change, "change", self.n)
         return for_stage(self._newton, self._trial, CORRECT, change, self._share, self.gap)[:2]
 
     def recentre(self, change: Floats) -> tuple[float, float]:
-        change = self._vector(change, "change")
+        change = one_per_eigenvalue(change, "change", self.n)
         return for_stage(self._newton, self._trial, RECENTRE, change, self._share, self.gap)[:2]
 
     def accept(self) -> None:
@@ -141,13 +144,6 @@ class LinearIterate:
             return False
         self.ladder.climb(share, self.gap, allowed)
         return True
-
-    def _vector(self, given: Floats, name: str) -> Floats:
-        """Compiled passes check no index, so a method's vector must have the right length."""
-        vector = np.ascontiguousarray(given, float)
-        if vector.shape != (self.n,):
-            raise InputError(f"{name} must have n = {self.n} entries, not the shape {vector.shape}")
-        return vector
 
 
 @jit_pass

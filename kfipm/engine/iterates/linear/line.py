@@ -7,18 +7,13 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.cones import orthant
+from kfipm.engine.iterates.linear import orthant
 from kfipm.engine.iterates.linear.point import Point
+from kfipm.engine.iterates.minimising import advance, begin
 from kfipm.engine.iterates.proximity import Proximity
 from kfipm.kernels.compiled.native import D2PSI, DPSI, PSI, Native, evaluate
 from kfipm.kernels.kernel import Kernel
 from kfipm.linalg.vectors import total
-
-# A Newton step of the search this small, relative to the room on either side, ends it.
-_CONVERGED = 1e-3
-# A minimum this near the boundary is on it, as happens with a finite barrier.
-_ON_BOUNDARY = 1e-10
-_MOST_TRIALS = 120
 
 
 @attrs.define(eq=False)
@@ -90,26 +85,13 @@ def _minimiser(
     dpsi: Floats,
     d2psi: Floats,
 ) -> float:
-    """Newton's method on (α_max − α)·dΨ/dα, which takes out a barrier's pole, inside a bracket."""
-    low, high = 0.0, alpha_max
-    alpha, last_move = min(1.0, 0.9 * alpha_max), math.inf
-    for _ in range(_MOST_TRIALS):
-        orthant.scaled_after(point, direction, mu, alpha, v)
+    search = begin(alpha_max)
+    while not search.is_over:
+        orthant.scaled_after(point, direction, mu, search.alpha, v)
         evaluate(kernel, int(DPSI), v, dpsi)
         evaluate(kernel, int(D2PSI), v, d2psi)
-        slope, curvature = orthant.barrier_derivatives(point, direction, mu, alpha, v, dpsi, d2psi)
-        if slope < 0:
-            low = alpha
-        else:
-            high = alpha
-        room = alpha_max - alpha
-        if room < _ON_BOUNDARY * alpha:
-            return alpha_max
-        move = -slope / (curvature - slope / room)
-        small = abs(move) <= _CONVERGED * min(alpha, room) and 0 < curvature < math.inf
-        if small and (abs(move) < 0.1 * abs(last_move) < math.inf or abs(move) <= 1e-9 * alpha):
-            return alpha + move
-        if not low < alpha + move < high or abs(move) > 0.7 * abs(last_move):
-            move = (0.5 * (low + high) if high < math.inf else 2.0 * alpha) - alpha
-        alpha, last_move = alpha + move, move
-    return low if low > 0 else alpha
+        slope, curvature = orthant.barrier_derivatives(
+            point, direction, mu, search.alpha, v, dpsi, d2psi
+        )
+        search = advance(search, alpha_max, slope, curvature)
+    return search.alpha

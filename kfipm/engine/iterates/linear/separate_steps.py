@@ -2,7 +2,7 @@
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.cones.orthant import blocking, gap_after, largest_steps
+from kfipm.engine.iterates.linear.orthant import blocking, gap_after, largest_steps
 from kfipm.engine.iterates.linear.point import Point, is_embedded
 from kfipm.engine.transforms.form import Form
 

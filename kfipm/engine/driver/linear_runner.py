@@ -1,18 +1,29 @@
-"""Reaching a verdict on the embedding: a first run, and restarts if it fails or finds a ray."""
+"""Reaching a verdict on a linear program: from a start, or on the embedding, with restarts."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
 from kfipm.engine.driver.runner import Runner
 from kfipm.engine.iterates.linear.embedding import Embedding, embed
-from kfipm.engine.termination.accuracy import crossed_bounds, measure
-from kfipm.engine.termination.outcome import VERDICTS, Outcome, checked_solution
+from kfipm.engine.iterates.linear.given_start import iterate_from
+from kfipm.engine.termination.accuracy import crossed_bounds
+from kfipm.engine.termination.embedding_stopping import EmbeddingStopping
+from kfipm.engine.termination.outcome import Outcome, better, checked_solution
 from kfipm.engine.transforms.far_bounds import without_far_bounds
 from kfipm.engine.transforms.model import Model, as_model, sense_sign
 from kfipm.engine.transforms.presolve.reduce import Presolved, presolve
+from kfipm.problems.linear_program import LinearProgram
+
+
+def linear_outcome(runner: Runner, problem: LinearProgram, start: Any) -> Outcome:
+    if start is None:
+        return Restarts(runner, problem).outcome()
+    iterate, sign = iterate_from(problem, start, runner.family, runner.rescues), sense_sign(problem)
+    point = iterate.point
+    return runner.from_start(iterate, lambda: (point.x.copy(), sign * point.y, sign * point.z))
 
 
 class _Version(NamedTuple):
@@ -24,20 +35,20 @@ class _Version(NamedTuple):
 
 
 class Restarts:
-    def __init__(self, runner: Runner) -> None:
-        self._runner, self._problem, self._tol = runner, runner.problem, runner.options.tol
-        self._model = as_model(runner.problem)
+    def __init__(self, runner: Runner, problem: LinearProgram) -> None:
+        self._runner, self._problem, self._tol = runner, problem, runner.options.tol
+        self._model = as_model(problem)
 
     def outcome(self) -> Outcome:
         if conflict := crossed_bounds(self._problem):
             return Outcome("infeasible", conflict, certificate=np.zeros(self._problem.A.shape[0]))
         versions = self._versions()
         outcome = self._run(next(versions))
-        while outcome.status == "numerical_error" and self._got_near_the_end():
+        while self._runner.may_restart(outcome):
             if (version := next(versions, None)) is None:
                 return self._unless_infeasible(outcome)
             self._runner.rescues.restarts += 1
-            outcome = _better(outcome, self._run(version))
+            outcome = better(outcome, self._run(version))
         return outcome
 
     def _versions(self) -> Iterator[_Version]:
@@ -55,30 +66,27 @@ class Restarts:
             yield _Version(relaxed)
         yield _Version(model, geometric=False)
 
-    def _got_near_the_end(self) -> bool:
-        """A failure soon after a centred start is the kernel's or the rule's, and would recur."""
-        runner = self._runner
-        return not runner.options.method.centred_start or runner.monitor.mu_fall <= 1e-6
-
     def _run(self, version: _Version) -> Outcome:
         if version.presolved and len(version.model.c) == len(version.model.row_lower) == 0:
             return self._solved_by(version.presolved)
         embedding = embed(version.model, geometric=version.geometric)
-        outcome = self._runner.on_embedding(
-            self._problem, self._model, version.presolved, embedding
-        )
+        outcome = self._on_embedding(self._problem, self._model, version.presolved, embedding)
         if outcome.status != "unbounded":
             return outcome
-
-        # A ray shows only that the dual is infeasible. "Unbounded" needs a feasible point too.
         search = self._seek_feasible_point(version.presolved, embedding)
-        if search.status == "optimal":
-            return attrs.evolve(outcome, x=search.x)
-        if search.x is None or search.y is None:
-            return search
-        message = f"there is no optimum, but no feasible point was found either: {search.message}"
-        accuracy = measure(self._problem, search.x, search.y)
-        return attrs.evolve(search, message=message, accuracy=accuracy)
+        return self._runner.with_feasible_point(outcome, search)
+
+    def _on_embedding(
+        self,
+        problem: LinearProgram,
+        model: Model,
+        presolved: Presolved | None,
+        embedding: Embedding,
+    ) -> Outcome:
+        runner, centred = self._runner, self._runner.options.method.centred_start
+        iterate = embedding.start(runner.family, runner.rescues, centred=centred)
+        stopping = EmbeddingStopping(problem, model, presolved, embedding, iterate, self._tol)
+        return runner.on_embedding(iterate, stopping)
 
     def _solved_by(self, presolved: Presolved) -> Outcome:
         x, y = presolved.restore_solution(np.zeros(0), np.zeros(0))
@@ -99,11 +107,4 @@ class Restarts:
     def _seek_feasible_point(self, presolved: Presolved | None, embedding: Embedding) -> Outcome:
         problem = attrs.evolve(self._problem, c=np.zeros(len(self._problem.c)), constant=0.0)
         embedding = embedding.without_objective()
-        return self._runner.on_embedding(problem, as_model(problem), presolved, embedding)
-
-
-def _better(first: Outcome, second: Outcome) -> Outcome:
-    """The second run's end, with the first's iterate if that was the more accurate."""
-    if second.status not in VERDICTS and first.error < second.error:
-        return attrs.evolve(second, x=first.x, y=first.y, accuracy=first.accuracy)
-    return second
+        return self._on_embedding(problem, as_model(problem), presolved, embedding)

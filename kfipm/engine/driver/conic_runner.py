@@ -1,0 +1,66 @@
+"""Reaching a verdict on a conic program: from a start, or on the embedding, with a restart."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from kfipm.engine.driver.runner import Runner
+from kfipm.engine.iterates.conic.embedding import embed
+from kfipm.engine.iterates.conic.given_start import iterate_from
+from kfipm.engine.termination.accuracy import crossed_bounds
+from kfipm.engine.termination.conic.checker import ConicChecker
+from kfipm.engine.termination.conic.stopping import ConicStopping
+from kfipm.engine.termination.outcome import Outcome, better, candidate
+from kfipm.engine.transforms.conic.form import SEMIDEFINITE
+from kfipm.engine.transforms.conic.formulation import formulate
+from kfipm.engine.transforms.conic.matrix_blocks import with_copies, without_aliases, without_copies
+from kfipm.problems.conic_program import ConicProgram
+import os
+E=lambda k,d: type(d)(os.environ.get(k,d))
+
+
+def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
+    if start is not None:
+        formulation, iterate = iterate_from(problem, start, runner.family, runner.rescues)
+        return runner.from_start(
+            iterate, lambda: formulation.standard_point(*iterate.newton.point[:2])
+        )
+    if conflict := crossed_bounds(problem):
+        return Outcome("infeasible", conflict, certificate=np.zeros(problem.A.shape[0]))
+    checker = runner.checker
+    assert isinstance(checker, ConicChecker)
+    outcome = _verdict(runner, checker, geometric=bool(E("GEO",1)))
+    if runner.may_restart(outcome) and E("RESTART",1):
+        runner.rescues.restarts += 1
+        outcome = better(outcome, _verdict(runner, checker, geometric=not E("GEO",1)))
+    return outcome
+
+
+def _verdict(runner: Runner, checker: ConicChecker, *, geometric: bool) -> Outcome:
+    outcome = _on_embedding(runner, checker, geometric=geometric)
+    if outcome.status != "unbounded":
+        return outcome
+    problem = checker.problem
+    without_objective = attrs.evolve(problem, c=0 * problem.c, Q=None, constant=0.0)
+    search = _on_embedding(runner, ConicChecker(without_objective), geometric=geometric)
+    return runner.with_feasible_point(outcome, search)
+
+
+def _on_embedding(runner: Runner, checker: ConicChecker, *, geometric: bool) -> Outcome:
+    options, formulation = runner.options, formulate(checker.problem)
+    if formulation.form.size == 0:  # Every variable is fixed, and every row is met.
+        outcome = candidate(*checker.checked(*formulation.solution(np.zeros(0), np.zeros(0))))
+        if outcome.error <= options.tol:
+            return outcome
+        return attrs.evolve(outcome, status="numerical_error", message="rounding breaks a row")
+    if (formulation.form.kind == SEMIDEFINITE).any():
+        for change in (without_aliases, without_copies) if options.presolve else ():
+            formulation = formulation.changed(change(formulation.form))
+        formulation = formulation.changed(with_copies(formulation.form))
+    centred = options.method.centred_start
+    formulation, iterate, unit = embed(
+        formulation, runner.family, runner.rescues, centred=centred, geometric=geometric
+    )
+    stopping = ConicStopping(checker, formulation, iterate, unit, options.tol)
+    return runner.on_embedding(iterate, stopping)

@@ -1,0 +1,130 @@
+"""A point of a conic program or of its embedding, as the methods move it."""
+
+import math
+
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm.engine.iterates.conic.direction import Direction
+from kfipm.engine.iterates.conic.equations import SCALED_Z, W, Z
+from kfipm.engine.iterates.conic.ladder import Ladder
+from kfipm.engine.iterates.conic.line import ConicLine
+from kfipm.engine.iterates.conic.newton import Newton
+from kfipm.engine.iterates.protocols import Breakdown, one_per_eigenvalue
+from kfipm.engine.iterates.proximity import Proximity, measure
+from kfipm.kernels.kernel import Kernel
+
+
+class ConicIterate:
+    """Implements `Iterate`. Its other attributes are for the tests that end a run."""
+
+    def __init__(self, newton: Newton, ladder: Ladder, kernel: Kernel) -> None:
+        self.newton, self.ladder, self._layout = newton, ladder, newton.layout
+        self._cone, matrix = newton.layout.cone, newton.equations.matrix
+        self.n = self._cone.rank
+        # A corrector's eigenvalues cost a matrix block more than the factorisation does.
+        spectra = sum(stack.count * stack.order**3 for stack, _ in self._layout.stacks)
+        passes = matrix.solve_cost + len(newton.form.values) + 20 * self._layout.size + spectra
+        self.solves_per_factorisation = matrix.factor_cost / passes
+        self.measure_by(kernel)
+        self._after_move()
+
+    def measure_by(self, kernel: Kernel) -> None:
+        """Let Ψ be this kernel's from now on, with its n filled in."""
+        self.kernel = kernel.at(self.n)
+        self._native = self.kernel.native
+        self._latest: Proximity | None = None
+
+    @property
+    def is_interior(self) -> bool:
+        return bool(self._cone.eigenvalues.min() > 0 and math.isfinite(self.gap))
+
+    def scaled(self, mu: float) -> Floats:
+        return self._cone.eigenvalues / math.sqrt(mu)
+
+    def proximity(self, mu: float) -> Proximity:
+        v, gradient = self._cone.eigenvalues / np.sqrt(mu), np.empty(self.n)
+        self._latest = Proximity(float(mu), v, gradient, *measure(*self._native, v, gradient))
+        return self._latest
+
+    def line(self, mu: float, gradient: Floats) -> ConicLine:
+        now = self._latest
+        if now is None or now.mu != mu:
+            now = self.proximity(mu)
+        change = -math.sqrt(mu) * one_per_eigenvalue(gradient, "gradient", self.n)
+        # Residuals that shrink with the gap keep Δx ⟂ Δs. A given start has only rounding to lose.
+        self._share = float(-(self._cone.eigenvalues @ change) / self.gap)
+        if not math.isfinite(self._share):
+            if not self.is_interior:
+                raise Breakdown("a step has taken the point out of the cone")
+            raise Breakdown("∇Ψ overflows: the point is too near the boundary for this kernel")
+        if not self._layout.embedded:
+            self._share = min(max(self._share, 0.0), 1.0)
+        self.ladder.factor()
+        self._direction = self._towards(self._cone.compose(change), False)
+        self._refine(False)
+        return ConicLine(self.kernel, now, self._layout, self._direction)
+
+    def move(self, primal: float, dual: float) -> None:
+        if self.newton.Q is not None:  # Unequal steps would put QΔx into the dual residual.
+            primal = dual = min(primal, dual)
+        self.newton.move_to(self._direction.point_after(float(primal), float(dual)))
+        self._after_move()
+
+    def products(self, primal: float = 0.0, dual: float = 0.0) -> Floats:
+        cone = self._cone
+        if primal == dual == 0:
+            self._compose = cone.compose
+            return cone.eigenvalues**2
+        product = cone.product(*self._direction.scaled_after(primal, dual))
+        eigenvalues, self._compose = cone.spectrum(product)
+        return eigenvalues
+
+    def predict(self) -> float:
+        self._share = 1.0
+        self.ladder.factor()
+        self._direction = self._towards(-self._cone.point)
+        scaled_z, scaled_w = self._direction.scaled_after(*self._direction.longest_steps())
+        return float(scaled_z @ scaled_w)
+
+    def correct(self, change: Floats, share: float) -> tuple[float, float]:
+        cone, self._share = self._cone, float(share)
+        second_order = cone.product(*self._direction.scaled)
+        second_order[-1] -= self._direction.curvature
+        side = cone.compose(one_per_eigenvalue(change, "change", self.n)) - second_order
+        self._direction = self._towards(cone.divide(side))
+        return self._direction.longest_steps()
+
+    def recentre(self, change: Floats) -> tuple[float, float]:
+        change = one_per_eigenvalue(change, "change", self.n)
+        # Less its mean, so that gap and residuals still fall together.
+        added = self._cone.divide(self._compose(change - change.mean()))
+        self._trial = self._towards(self._direction.r[self._layout.paired] + added)
+        return self._trial.longest_steps()
+
+    def accept(self) -> None:
+        self._direction = self._trial
+
+    def damped_steps(self) -> tuple[float, float]:
+        self._refine()
+        return self._direction.damped_steps()
+
+    def _towards(self, scaled_side: Floats, pc=True) -> Direction:
+        r = np.zeros(self._layout.size)
+        r[self._layout.paired] = scaled_side
+        return Direction(self.newton, self.newton.direction(self._share, r), r, pc)
+
+    def _refine(self, pc=True) -> None:
+        found = self._direction
+        vector = self.ladder.accurate(found.vector, self._share, found.r)
+        if vector is not found.vector:
+            self._direction = Direction(self.newton, vector, found.r, pc)
+
+    def _after_move(self) -> None:
+        newton = self.newton
+        self.gap, self._latest, self._share = newton.gap, None, 0.0
+        self.primal_norm, self.dual_norm = newton.norms(newton.residual)
+        self.tau_e, self.kappa_e = newton.point[: W + 1, -1] if self._layout.embedded else (1, 0)
+        self._compose = self._cone.compose
+        still = np.zeros_like(newton.point)
+        self._direction = self._trial = Direction(newton, still, still[0])

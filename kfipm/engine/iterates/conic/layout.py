@@ -1,0 +1,52 @@
+"""Which entries of a form belong to which cone."""
+
+import math
+
+import numpy as np
+
+from kfipm.engine.cones.orthant import Orthant
+from kfipm.engine.cones.product import Product
+from kfipm.engine.cones.protocol import Cone
+from kfipm.engine.cones.second_order import SecondOrder
+from kfipm.engine.cones.semidefinite import Semidefinite
+from kfipm.engine.transforms.conic.form import FREE, SECOND_ORDER, SEMIDEFINITE, Form
+from kfipm.linalg import memory
+
+# The vectors and matrices that a run holds at once, for each entry of a semidefinite block.
+_BYTES_PER_MATRIX_ENTRY = 800
+
+
+class Layout:
+    """The cones of a form that is in order of kind, each with its slice of a vector.
+
+    On the embedding a vector has one more entry, the last of the orthant: τₑ in z, and κₑ in w.
+    """
+
+    def __init__(self, form: Form, *, embedded: bool) -> None:
+        ends = np.searchsorted(form.kind, [FREE, SEMIDEFINITE, SECOND_ORDER], "right").tolist()
+        starts, lengths = form.blocks()
+        kinds, self.embedded, self.size = form.kind[starts], embedded, form.size + embedded
+        self.paired, self.eliminated = slice(ends[0], self.size), slice(ends[0], ends[1])
+        memory.require(_BYTES_PER_MATRIX_ENTRY * (ends[1] - ends[0]), "its semidefinite blocks")
+
+        self.stacks: list[tuple[Semidefinite, slice]] = []
+        start, matrix_lengths = ends[0], lengths[kinds == SEMIDEFINITE].tolist()
+        for length in sorted(set(matrix_lengths)):
+            stack = Semidefinite(math.isqrt(2 * length), matrix_lengths.count(length))
+            self.stacks.append((stack, slice(start, start := start + stack.size)))
+        self.orthant, self.in_orthant = Orthant(self.size - ends[2]), slice(ends[2], self.size)
+        self.second_order, self.in_second_order = None, slice(ends[1], ends[2])
+        # The cones that stay in the Newton system.
+        self.kept: list[tuple[SecondOrder | Orthant, slice]] = [(self.orthant, self.in_orthant)]
+        if ends[1] < ends[2]:
+            self.second_order = SecondOrder(lengths[kinds == SECOND_ORDER])
+            self.kept.insert(0, (self.second_order, self.in_second_order))
+        cones = [cone for cone, _ in (*self.stacks, *self.kept)]
+        self.cone: Cone = Product(cones) if len(cones) > 1 else self.orthant
+
+        orders = np.sqrt(2 * lengths).astype(int)
+        ranks = np.choose(kinds, [0, orders, 2, 1])
+        self.is_row = np.append(form.is_row, [False] * embedded).astype(bool)
+        # The first entry of the block that each eigenvalue belongs to.
+        self.owners = np.append(np.repeat(starts, ranks), [form.size] * embedded).astype(int)
+        self.is_curved = ends[0] < ends[2]

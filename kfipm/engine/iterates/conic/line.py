@@ -1,0 +1,91 @@
+"""Ψ along a Newton direction of a conic program."""
+
+import math
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.engine.iterates.conic.direction import Direction
+from kfipm.engine.iterates.conic.layout import Layout
+from kfipm.engine.iterates.minimising import advance, begin
+from kfipm.engine.iterates.proximity import Proximity
+from kfipm.kernels.compiled.native import PSI, Native, evaluate
+from kfipm.kernels.kernel import Kernel
+from kfipm.linalg.vectors import total
+
+# The derivatives of Ψ come from differences, over this share of the room on either side. The exact
+# ones would need eigenvectors, which cost more than the two further values do.
+_SPACING = 1e-4
+
+
+@attrs.define(eq=False)
+class ConicLine:
+    """Implements `Line`."""
+
+    kernel: Kernel
+    _proximity: Proximity
+    _layout: Layout
+    _direction: Direction
+
+    @property
+    def mu(self) -> float:
+        return self._proximity.mu
+
+    @property
+    def alpha_max(self) -> float:
+        return self._direction.alpha_max
+
+    @property
+    def psi(self) -> float:
+        return self._proximity.psi
+
+    @property
+    def sigma(self) -> float:
+        return self._proximity.sigma
+
+    @property
+    def default_step(self) -> float:
+        return self._proximity.default_step
+
+    @property
+    def v(self) -> Floats:
+        return self._proximity.v.copy()
+
+    @property
+    def dx(self) -> Floats:
+        return self._side(is_dual=False)
+
+    @property
+    def ds(self) -> Floats:
+        return self._side(is_dual=True)
+
+    def psi_at(self, alpha: float) -> float:
+        if not alpha < self.alpha_max:
+            return math.inf
+        products = self._layout.cone.products(*self._direction.scaled_after(alpha, alpha))
+        if not products.min() > 0:
+            return math.inf
+        return _psi(*self.kernel.native, np.sqrt(products / self.mu), products)
+
+    def minimiser(self) -> float:
+        search = begin(self.alpha_max)
+        while not search.is_over:
+            alpha = search.alpha
+            h = _SPACING * min(alpha, self.alpha_max - alpha)
+            before, here, after = np.array([self.psi_at(alpha + k * h) for k in (-1, 0, 1)])
+            slope, curvature = (after - before) / (2 * h), (after - 2 * here + before) / (h * h)
+            search = advance(search, self.alpha_max, slope, curvature)
+        return search.alpha
+
+    def _side(self, *, is_dual: bool) -> Floats:
+        layout = self._layout
+        of_z, of_w = map(layout.cone.diagonal, self._direction.scaled)
+        return np.where(layout.is_row[layout.owners] == is_dual, of_z, of_w) / math.sqrt(self.mu)
+
+
+@jit_pass
+def _psi(address: int, parameters: Floats, v: Floats, work: Floats) -> float:
+    evaluate(Native(address, parameters), int(PSI), v, work)
+    return total(work)

@@ -1,0 +1,118 @@
+"""When a run on a conic program's embedding ends, and with what verdict."""
+
+import math
+
+import attrs
+import numpy as np
+
+from kfipm._support.arrays import Floats
+from kfipm.engine.iterates.conic.equations import W, Z
+from kfipm.engine.iterates.conic.iterate import ConicIterate
+from kfipm.engine.termination.certificate_search import PROMISING, certificate_from
+from kfipm.engine.termination.conic.checker import ConicChecker
+from kfipm.engine.termination.outcome import Outcome, Status, candidate, infeasible, unbounded
+from kfipm.engine.termination.stalling import StallWatch
+from kfipm.engine.transforms.conic.formulation import Formulation
+import os
+DEBUG=os.environ.get("DEBUG")
+
+# The tolerance is absolute for tiny data, so the scaled problem must meet this multiple of it too.
+_SCALED_TOLERANCE = 100.0
+# Tiny steps need not each be checked: the gap must first fall to this share.
+_CHECK_AGAIN = 0.7
+_ROUNDING = 1e-7
+
+
+class ConicStopping:
+    """`unit` is that of the objective in the formulation."""
+
+    def __init__(
+        self,
+        checker: ConicChecker,
+        formulation: Formulation,
+        iterate: ConicIterate,
+        unit: float,
+        tol: float,
+    ) -> None:
+        self._checker, self._formulation, self._iterate = checker, formulation, iterate
+        self._unit, self._tol, self._watch = unit, tol, StallWatch(iterate.gap)
+        # The best iterate by the scaled problem's errors, and the best that was checked in full.
+        self._best, self._best_error = iterate.newton.point, math.inf
+        self._best_checked: Outcome | None = None
+        self._gap_at_check = math.inf
+        self._size = math.inf  # of the objective, when it was last looked at
+
+    def errors(self) -> tuple[float, float, float]:
+        iterate, tau_e = self._iterate, self._iterate.tau_e
+        gap = self._unit * iterate.gap / tau_e / tau_e
+        return gap, iterate.primal_norm / tau_e, iterate.dual_norm / tau_e
+
+    def solution(self) -> tuple[Floats, Floats]:
+        return self._solution_at(self._iterate.newton.point)
+
+    def verdict(self) -> Outcome | None:
+        iterate, tau_e, point = self._iterate, self._iterate.tau_e, self._iterate.newton.point
+        if not iterate.is_interior:
+            return self.conclude("numerical_error", "the iterate is no longer finite and positive")
+        gap = self.errors()[0]
+        # The residuals of a huge solution cannot fall below its rounding.
+        room = tau_e + _ROUNDING * math.sqrt(point[Z] @ point[Z])
+        residual = max(iterate.primal_norm, iterate.dual_norm) / room
+        if residual <= 1e-3 or self._size == math.inf:
+            self._size = abs(self._checker.objective(self.solution()[0]))
+        error = max(gap / (self._unit + self._size), residual)
+        if DEBUG: print(f"gap {gap/(1+self._size):.1e} res {iterate.primal_norm/tau_e:.1e} {iterate.dual_norm/tau_e:.1e} mu {iterate.gap:.1e} tau {tau_e:.1e} kap {iterate.kappa_e:.1e} err {getattr(iterate.ladder,'last',0):.1e} |z| {abs(point[0]).max():.1e} |w| {abs(point[1]).max():.1e}", *(f"{v:.1e}" for v in attrs.astuple(self._checker.measure(*self.solution()))), f"{self._size:.9g}", attrs.astuple(iterate.ladder._rescues)[:4], f"v {iterate.scaled(iterate.gap/iterate.n).min():.2f}")
+        if error < 0.99 * self._best_error:
+            self._best, self._best_error = point, error
+
+        if iterate.gap < _CHECK_AGAIN * self._gap_at_check:
+            if gap <= 10 * self._tol * (1 + self._size) and error <= _SCALED_TOLERANCE * self._tol:
+                self._gap_at_check = iterate.gap
+                if outcome := self._optimum(point):
+                    return outcome
+            if tau_e < PROMISING * iterate.kappa_e:
+                self._gap_at_check = iterate.gap
+                if outcome := self._certificate():
+                    return outcome
+        ratio, inaccurate = tau_e / iterate.kappa_e, iterate.ladder.failures
+        if self._watch.has_stalled(error, ratio, iterate.gap, inaccurate):
+            return self.conclude("numerical_error", "rounding stops the iterate from improving")
+        return None
+
+    def conclude(self, status: Status, message: str) -> Outcome:
+        optimum = self._optimum(self._best)
+        if status == "numerical_error" and (verdict := optimum or self._certificate()):
+            return verdict
+        assert self._best_checked is not None
+        return attrs.evolve(self._best_checked, status=status, message=message)
+
+    def after_last_step(self, mu: float) -> Outcome:
+        return self.verdict() or self.conclude("stopped", "the method ended before a verdict held")
+
+    def _solution_at(self, point: Floats) -> tuple[Floats, Floats]:
+        return self._formulation.solution(point[Z, :-1] / point[Z, -1], point[W, :-1] / point[Z, -1])
+
+    def _optimum(self, point: Floats) -> Outcome | None:
+        outcome = candidate(*self._checker.checked(*self._solution_at(point)))
+        if self._best_checked is None or outcome.error < self._best_checked.error:
+            self._best_checked = outcome
+        return outcome if outcome.error <= self._tol else None
+
+    def _certificate(self) -> Outcome | None:
+        form, checker, tau_e = self._formulation.form, self._checker, self._iterate.tau_e
+        pair, labels = self._iterate.newton.point[: W + 1, :-1], form.labels()
+        if not np.isfinite(pair).all():
+            return None
+        sizes = np.sqrt([np.bincount(labels, row * row)[labels] for row in pair])
+        is_dual, rays = np.array([form.is_row, ~form.is_row]), self._formulation.rays
+        if form.q @ (pair[Z] * form.is_row) < 0:
+            dual, claim = pair * is_dual, checker.infeasibility
+            found = certificate_from(claim, dual, sizes * is_dual, tau_e, lambda u: rays(*u)[1])
+            if found is not None:
+                return infeasible(found)
+        if form.q @ (pair[Z] * ~form.is_row) < 0:
+            primal, claim = pair * ~is_dual, checker.unboundedness
+            found = certificate_from(claim, primal, sizes * ~is_dual, tau_e, lambda u: rays(*u)[0])
+            if found is not None:
+                return unbounded(found)
+        return None

@@ -1,0 +1,104 @@
+"""A conic program's optimality conditions, with variables and multipliers on an equal footing.
+
+With z = (x, y), M = [[Q, −Aᵀ], [A, 0]] and q = (c, −b), they are
+
+    w = Mz + q,    z and w in the cone,    zᵀw = 0,
+
+where w is zero in the entries in which z is free. For a column (z, w) is the variable and its
+reduced cost, and for a row the multiplier and the slack. So a problem and its dual have one form,
+and neither is ever converted to the other.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import attrs
+import numpy as np
+import scipy.sparse
+
+from kfipm._support.arrays import Flags, Floats, Indices
+
+# The kinds of entry, in the order in which the iterate holds them.
+FREE, SEMIDEFINITE, SECOND_ORDER, ORTHANT = range(4)
+
+Pair: TypeAlias = tuple[Floats, Floats]
+
+
+@attrs.frozen(eq=False)
+class Form:
+    """M has the `values` at (`rows`, `columns`). `is_first` marks the first entry of each block.
+
+    A free or non-negative entry is a block by itself.
+    """
+
+    rows: Indices
+    columns: Indices
+    values: Floats
+    q: Floats
+    is_row: Flags
+    kind: Indices
+    is_first: Flags
+
+    @property
+    def size(self) -> int:
+        return len(self.q)
+
+    def blocks(self) -> tuple[Indices, Indices]:
+        """Where each block starts, and its length."""
+        starts = np.flatnonzero(self.is_first)
+        return starts, np.append(starts[1:], self.size) - starts
+
+    def labels(self) -> Indices:
+        """The block of each entry."""
+        return np.cumsum(self.is_first) - 1
+
+    def times(self, z: Floats) -> Floats:
+        return sums(self.rows, self.values * z[self.columns], self.size)
+
+    def matrix(self) -> Any:
+        entries = (self.values, (self.rows, self.columns))
+        return scipy.sparse.csr_array(entries, shape=(self.size, self.size))
+
+    def take(self, entries: Indices) -> "Form":
+        """The form of these entries, in this order, with z held at zero in the others."""
+        place = np.full(self.size, -1)
+        place[entries] = np.arange(len(entries))
+        rows, columns, values = place[self.rows], place[self.columns], self.values
+        if len(entries) < self.size:
+            kept = (rows >= 0) & (columns >= 0)
+            rows, columns, values = rows[kept], columns[kept], values[kept]
+        vectors = (self.q, self.is_row, self.kind, self.is_first)
+        return Form(rows, columns, values, *(vector[entries] for vector in vectors))
+
+    def scaled(self, scale: Floats) -> "Form":
+        """The form in z/scale and w·scale."""
+        values = self.values * scale[self.rows] * scale[self.columns]
+        return attrs.evolve(self, values=values, q=self.q * scale)
+
+
+class Change(NamedTuple):
+    """A form made from an earlier one.
+
+    `backward(z, w, 1)` takes a solution to the earlier form, and `backward(z, w, 0)` a ray.
+    `forward(z, w)` takes a start the other way, if the change is one that a start allows.
+    """
+
+    form: Form
+    backward: Callable[[Floats, Floats, float], Pair]
+    forward: Callable[[Floats, Floats], Pair] | None = None
+
+
+def in_order_of_kind(form: Form) -> Change:
+    """Blocks of one kind come together, and so do matrices of one order."""
+    lengths = form.blocks()[1]
+    matrix_length = np.where(form.kind == SEMIDEFINITE, np.repeat(lengths, lengths), 0)
+    order = np.lexsort((matrix_length, form.kind))
+    place = np.empty_like(order)
+    place[order] = np.arange(form.size)
+    return Change(
+        form.take(order), lambda z, w, _: (z[place], w[place]), lambda z, w: (z[order], w[order])
+    )
+
+
+def sums(groups: Indices, values: Floats, count: int) -> Floats:
+    return np.bincount(groups, values, count).astype(float, copy=False)  # Empty, it is integer.

@@ -1,0 +1,184 @@
+"""What eliminating a semidefinite block leaves: the matrix of all ⟨Aₐ, H⁻¹(A_b)⟩.
+
+The operator H⁻¹ is never formed. Each Aₐ, a *piece*, costs by its nonzeros and by its *support*,
+the rows in which it has any. One compiled pass covers a stack of blocks of one order.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kfipm._support.arrays import Floats, Indices
+from kfipm._support.compiler.jit import jit, jit_pass
+from kfipm.linalg.numeric.blas import pointer, subtract_product
+from kfipm.linalg.sparse import INDEX
+from kfipm.linalg.systems.quasi_definite import Cliques
+
+# BLAS does this many multiplications in the time of one in a loop over scattered entries.
+_BLAS_SPEED, _BLAS_CALL = 12, 2000
+
+
+class Pieces(NamedTuple):
+    """Piece a is Σ half·(Eᵢⱼ + Eⱼᵢ) over its entries, from starts[a] up to starts[a + 1].
+
+    Block k has the pieces from first[k] up to first[k + 1], the sparsest first.
+    """
+
+    first: Indices
+    starts: Indices
+    i: Indices
+    j: Indices
+    half: Floats
+
+
+def pieces_of(
+    count: int, block: Indices, node: Indices, i: Indices, j: Indices, values: Floats
+) -> tuple[Pieces, Cliques]:
+    """From the entries of one triangle, those off the diagonal times √2. Also each piece's node."""
+    stride = int(node.max(initial=0)) + 1
+    keys, piece, lengths = np.unique(block * stride + node, return_inverse=True, return_counts=True)
+    order = np.lexsort((lengths, keys // stride))
+    entries = np.argsort(np.argsort(order)[piece], kind="stable")
+    first = np.searchsorted(keys // stride, np.arange(count + 1))
+    half = values * np.where(i == j, 0.5, math.sqrt(0.5))
+    starts = np.concatenate(([0], np.cumsum(lengths[order])))
+    pieces = Pieces(first, starts, i[entries].astype(INDEX), j[entries].astype(INDEX), half[entries])
+    return pieces, Cliques(first, keys[order] % stride)
+
+
+@jit
+def add_congruence(pieces: Pieces, W: Floats, signs: Floats, slots: Indices, out: Floats) -> None:
+    """Add sign·⟨Aₐ, W A_b W⟩ for b ≤ a to `out`, at the `slots`. Blocks of sign zero are skipped."""
+    order = W.shape[1]
+    left, right, full = np.empty((3, order * order))
+    support, place = np.empty(order, np.int64), np.full(order, -1)
+    sampled, pair = np.empty(len(pieces.half)), 0
+    for block in range(len(W)):
+        first, count = pieces.first[block], pieces.first[block + 1] - pieces.first[block]
+        for a in range(first, first + count if signs[block] else first):
+            # W Aₐ W is the sum over the support of the products of two vectors.
+            depth = _support(pieces, a, support, place)
+            _times_piece(pieces, a, W[block], depth, place, right)
+            begin, end = pieces.starts[first], pieces.starts[a + 1]
+            if _BLAS_SPEED * depth * (end - begin) > depth * order * order + _BLAS_CALL:
+                for t in range(depth):
+                    for k in range(order):
+                        left[t * order + k] = -W[block, support[t], k]
+                factors = (pointer(left, 0), order), (pointer(right, 0), order)
+                product = pointer(full, 0)
+                subtract_product((order, order, depth), *factors, 0.0, (product, order))
+                for e in range(begin, end):
+                    sampled[e] = product[pieces.i[e] * order + pieces.j[e]]
+            else:
+                _sample(pieces, begin, end, W[block], support[:depth], right, sampled)
+            row = pair + (a - first) * (a - first + 1) // 2 - first
+            _add_row(pieces, first, a, 2 * signs[block], sampled, slots, row, out)
+            for t in range(depth):
+                place[support[t]] = -1
+        pair += count * (count + 1) // 2
+
+
+@jit
+def add_weighted(
+    pieces: Pieces, P: Floats, weights: Floats, signs: Floats, slots: Indices, out: Floats
+) -> None:
+    """As `add_congruence`, for Σᵢⱼ weightᵢⱼ·(PᵀAₐP)ᵢⱼ·(PᵀA_bP)ᵢⱼ. It goes by the rows i."""
+    order, pair = P.shape[1], 0
+    mixed = np.zeros(order)
+    for block in range(len(P)):
+        first, count = pieces.first[block], pieces.first[block + 1] - pieces.first[block]
+        if signs[block] and count:
+            rows, total = np.empty((count, order)), np.zeros((count, count))
+            for i in range(order):
+                roots = np.sqrt(2 * weights[block, i, : i + 1])
+                roots[i] *= math.sqrt(0.5)
+                for a in range(count):
+                    _weighted_row(pieces, first + a, P[block], i, roots, mixed, rows[a])
+                part = np.ascontiguousarray(rows[:, : i + 1].T).reshape(-1)
+                factor, result = (pointer(part, 0), count), (pointer(total.reshape(-1), 0), count)
+                subtract_product((count, count, i + 1), factor, factor, 1.0, result)
+            for a in range(count):
+                for b in range(a + 1):
+                    out[slots[pair + a * (a + 1) // 2 + b]] -= signs[block] * total[a, b]
+        pair += count * (count + 1) // 2
+
+
+@jit_pass
+def _support(pieces: Pieces, a: int, support: Indices, place: Indices) -> int:
+    """List it, and mark each member's `place` in the list. Returns its size."""
+    depth = 0
+    for e in range(pieces.starts[a], pieces.starts[a + 1]):
+        for k in (pieces.i[e], pieces.j[e]):
+            if place[k] < 0:
+                support[depth], place[k] = k, depth
+                depth += 1
+    return depth
+
+
+@jit_pass
+def _times_piece(
+    pieces: Pieces, a: int, W: Floats, depth: int, place: Indices, out: Floats
+) -> None:
+    """The rows of Aₐ W that are in the support."""
+    order, start = len(W), pointer(out, 0)
+    for k in range(depth * order):
+        start[k] = 0.0
+    for e in range(pieces.starts[a], pieces.starts[a + 1]):
+        for own, other in ((pieces.i[e], pieces.j[e]), (pieces.j[e], pieces.i[e])):
+            row, source, half = pointer(out, place[own] * order), W[other], pieces.half[e]
+            for k in range(order):
+                row[k] += half * source[k]
+
+
+@jit_pass
+def _sample(
+    pieces: Pieces, begin: int, end: int, W: Floats, support: Indices, right: Floats, out: Floats
+) -> None:
+    """W Aₐ W at the places of the entries from `begin` up to `end`."""
+    i, j, sampled = pointer(pieces.i, begin), pointer(pieces.j, begin), pointer(out, begin)
+    for e in range(end - begin):
+        sampled[e] = 0.0
+    for t in range(len(support)):
+        left_row, right_row = W[support[t]], pointer(right, t * len(W))
+        for e in range(end - begin):
+            sampled[e] += left_row[i[e]] * right_row[j[e]]
+
+
+@jit_pass
+def _add_row(
+    pieces: Pieces,
+    first: int,
+    last: int,
+    weight: float,
+    sampled: Floats,
+    slots: Indices,
+    offset: int,
+    out: Floats,
+) -> None:
+    half, values = pointer(pieces.half, 0), pointer(sampled, 0)
+    for b in range(first, last + 1):
+        total = 0.0
+        for e in range(pieces.starts[b], pieces.starts[b + 1]):
+            total += half[e] * values[e]
+        out[slots[offset + b]] += weight * total
+
+
+@jit_pass
+def _weighted_row(
+    pieces: Pieces, a: int, P: Floats, i: int, roots: Floats, mixed: Floats, out: Floats
+) -> None:
+    """Row i of PᵀAₐP up to its diagonal, times the `roots`. `mixed` is zero before and after."""
+    for e in range(pieces.starts[a], pieces.starts[a + 1]):
+        mixed[pieces.i[e]] += pieces.half[e] * P[pieces.j[e], i]
+        mixed[pieces.j[e]] += pieces.half[e] * P[pieces.i[e], i]
+    for j in range(i + 1):
+        out[j] = 0.0
+    for e in range(pieces.starts[a], pieces.starts[a + 1]):
+        for k in (pieces.i[e], pieces.j[e]):
+            weight, mixed[k] = mixed[k], 0.0
+            if weight != 0:
+                for j in range(i + 1):
+                    out[j] += weight * P[k, j]
+    for j in range(i + 1):
+        out[j] *= roots[j]
