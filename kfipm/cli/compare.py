@@ -1,4 +1,4 @@
-"""`kfipm compare`: race kernels on linear programs, and write the reports."""
+"""`kfipm compare`: race kernels on problems, and write the reports."""
 
 import argparse
 import os
@@ -58,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     running("--out", metavar="DIR", help=f"for the store and reports (default: {DEFAULT_FOLDER})")
     running("--jobs", type=int, help="worker processes (default: one per core)")
     running("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    running("--retry", action="store_true", help="repeat stored runs that hung, crashed or raised")
+    retry_help = "repeat stored runs that hung, crashed, raised or were unsupported"
+    running("--retry", action="store_true", help=retry_help)
     running("--redraw", metavar="STORE", help="run nothing; write the reports from this store")
     running("--number", type=int, help="with --redraw, which comparison (default: the last)")
 

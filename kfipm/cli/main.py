@@ -16,10 +16,10 @@ from kfipm.errors import InputError, unknown
 # Each names a module here with `add_arguments(parser)` and `run(arguments) -> exit status`.
 COMMANDS = {
     "kernels": "list the installed kernels",
-    "solve": "solve one linear program",
+    "solve": "solve one problem: an LP, QP, SOCP or SDP",
     "analyze": "derive a kernel's eligibility, bounds and complexity",
     "audit": "check a paper's claims about its kernel",
-    "compare": "race kernels on linear programs and write a report",
+    "compare": "race kernels on problems and write a report",
 }
 
 

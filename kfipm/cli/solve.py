@@ -6,12 +6,14 @@ from typing import Any
 import attrs
 
 from kfipm._support.text.escaping import strict_json
+from kfipm.comparison.storage.problem_facts import cones_text, kind_of
 from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.methods.registry import BUILT_IN
 from kfipm.engine.methods.step_rules import STEP_RULES
 from kfipm.engine.solve import solve
 from kfipm.engine.termination.outcome import VERDICTS
 from kfipm.errors import InputError
+from kfipm.problems.conic_program import Problem
 from kfipm.problems.io.solutions import solution_format, write_solution
 from kfipm.problems.io.sources import as_problem
 
@@ -51,7 +53,10 @@ def run(arguments: argparse.Namespace) -> int:
         callback=_print_step if arguments.trace and not arguments.json else None,
         **options,
     )
-    print(strict_json(_fields(result, arguments.trace)) if arguments.json else _summary(result))
+    if arguments.json:
+        print(strict_json(_fields(result, arguments.trace) | {"problem_class": kind_of(problem)}))
+    else:
+        print(_summary(problem, result))
     if arguments.out:
         write_solution(arguments.out, problem, result)
     return 0 if result.status in VERDICTS else 1
@@ -71,7 +76,14 @@ def _print_step(step: Progress) -> None:
     print(f"{step.iteration:6}{step.outer:6}" + "".join(cells))
 
 
-def _summary(result: Result) -> str:
+def _description(problem: Problem) -> str | None:
+    if (kind := kind_of(problem)) == "LP":
+        return None
+    sizes = "{:,} rows, {:,} columns".format(*problem.A.shape)
+    return ", ".join(filter(None, (kind, sizes, cones_text(problem))))
+
+
+def _summary(problem: Problem, result: Result) -> str:
     method, steps = result.method, f"{result.inner_iterations:,}"
     if result.step is not None and result.n:
         method += f", {result.step} step"
@@ -83,6 +95,7 @@ def _summary(result: Result) -> str:
         steps += f", after {result.centering_iterations:,} to centre the start"
     errors = result.accuracy
     lines = {
+        "problem": _description(problem),
         "status": f"{result.status}: {result.message}",
         "objective": None if result.objective is None else f"{result.objective:.10g}",
         "errors": errors

@@ -61,11 +61,13 @@ def compare(
     kernels : optional
         Names, formulas or kernel objects, or "all" for every installed one. By default, six.
     problems : optional
-        Models, files, folders or families. By default, a set of built-in problems.
+        Models, CVXPY problems, files, folders or families. By default, a set of built-in LPs.
     method, step, theta, tau
         As in `solve`. A method is not run again for the options that it does not use.
     baselines : str or list of str
-        Other solvers: "highs-ipx", "highs-hipo", "clarabel", "piqp", or "all" that are installed.
+        Other solvers: "highs-ipx", "highs-hipo", "clarabel", "piqp", "ecos", "csdp", or "all" that
+        are installed and take some of the problems. One that cannot take a problem has the outcome
+        "unsupported" there, and is not charged for it.
     normalize : bool
         Scale each kernel so that ψ″(1) = 2, which makes one τ mean the same for all.
     start : str
@@ -78,7 +80,8 @@ def compare(
         Known answers: a CSV file, or a mapping of names to objectives or statuses. By default,
         the reference.csv beside each file.
     accuracy : float, optional
-        The referee's tolerance. By default 100 times the solver's, and at least 1e-6.
+        The referee's tolerance. By default 100 times the solver's, and at least 1e-6. A reference
+        with a looser tolerance of its own is held to that.
     versus : str or Kernel, optional
         The contender against which the others are tested. By default, the leader.
     out : path, optional
@@ -89,7 +92,7 @@ def compare(
     scheduler : str, optional
         The address of a Dask scheduler, to run on its cluster.
     retry : bool
-        Repeat stored runs that hung, crashed or raised an exception.
+        Repeat stored runs that hung, crashed, raised an exception or were unsupported.
     progress : bool
         Show progress on standard error.
 

@@ -8,6 +8,7 @@ import time
 
 import numba
 
+from kfipm.comparison.baselines.programs import run_program, scratch_folder
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.parameters import Parameter
 
@@ -110,3 +111,9 @@ def die_once(_, marker, clock):
         marker.touch()
         os._exit(3)
     return "recovered"
+
+
+def run_a_program_that_never_ends(_, marker, clock):
+    script = f"import os, time; open({str(marker)!r}, 'w').write(str(os.getpid())); time.sleep(900)"
+    with scratch_folder() as folder:
+        run_program([sys.executable, "-c", script], folder, None)

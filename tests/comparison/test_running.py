@@ -20,7 +20,7 @@ import kfipm
 from docs.example_method.example_method import FewSteps
 from kfipm.analysis.bounds import analyze
 from kfipm.cli.main import main
-from kfipm.comparison.baselines.registry import installed_baselines
+from kfipm.comparison.baselines.registry import BASELINES, installed_baselines
 from kfipm.comparison.compare import compare
 from kfipm.comparison.design.experiment import DEFAULT_KERNELS
 from kfipm.comparison.execution import measuring
@@ -174,7 +174,7 @@ def test_a_run_that_compiled_anything_is_made_again():
 
 
 def test_one_referee_judges_kernels_methods_and_baselines():
-    peers = installed_baselines()
+    peers = [name for name in installed_baselines() if "LP" in BASELINES[name].kinds]
     problems = [
         kfipm.LinearProgram.standard([[1, 1, 1], [1, 2, 3]], [1, 5], [1, 2, 1]),
         kfipm.LinearProgram.standard([[1, -1, 2], [1, 1, -3]], [1, 2], [-1, 0, 0]),
@@ -182,7 +182,7 @@ def test_one_referee_judges_kernels_methods_and_baselines():
     ]
     methods = ["algorithm1", "predictor-corrector"]
     comparison = compare(
-        "classical", problems, method=methods, baselines=peers, jobs=1, progress=False
+        "classical", problems, method=methods, baselines="all", jobs=1, progress=False
     )
     ours = [run for run in comparison.runs if run["kernel"]]
     assert [run["status"] for run in ours[::2]] == ["infeasible", "unbounded", "optimal"]

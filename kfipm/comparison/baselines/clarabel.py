@@ -1,13 +1,22 @@
 """Clarabel, as a baseline."""
 
+from collections.abc import Iterator
 from time import perf_counter
 
 import numpy as np
-import scipy.sparse
 
-from kfipm.comparison.baselines.answer import Answer, Solve
-from kfipm.engine.transforms.model import sense_sign
-from kfipm.problems.linear_program import LinearProgram
+from kfipm._support.arrays import Flags
+from kfipm.comparison.baselines.answer import Answer, Solve, require_memory
+from kfipm.comparison.baselines.forms import (
+    SlackForm,
+    sign_of,
+    slack_form,
+    sorted_columns,
+    upper_hessian,
+)
+from kfipm.linalg import memory
+from kfipm.problems.cones import blocks_of, length_of, triangle
+from kfipm.problems.conic_program import Problem
 
 _STATUS = {
     "Solved": "optimal",
@@ -19,26 +28,19 @@ _STATUS = {
     "MaxIterations": "iteration_limit",
     "MaxTime": "time_limit",
 }
+# A semidefinite block with d entries puts a dense d × d matrix into Clarabel's Newton system.
+_BYTES_PER_DENSE_ENTRY = 52  # Measured.
 
 
-def prepare_clarabel(problem: LinearProgram, time_limit: float | None) -> Solve:
-    """Clarabel takes Gx + slack = h, with the slack zero in the first rows and ≥ 0 in the rest."""
+def prepare_clarabel(problem: Problem, time_limit: float | None) -> Solve:
     import clarabel
 
-    rows, columns = problem.A.shape
-    both = scipy.sparse.vstack([problem.A, scipy.sparse.eye_array(columns)], format="csr")
-    lower = np.concatenate([problem.row_lower, problem.col_lower])
-    upper = np.concatenate([problem.row_upper, problem.col_upper])
-    fixed = lower == upper
-    equal = np.flatnonzero(fixed)
-    capped = np.flatnonzero(np.isfinite(upper) & ~fixed)
-    floored = np.flatnonzero(np.isfinite(lower) & ~fixed)
-    G = scipy.sparse.csc_matrix(scipy.sparse.vstack([both[equal], both[capped], -both[floored]]))
-    G.sort_indices()
-    h = np.concatenate([upper[equal], upper[capped], -lower[floored]])
-    cones = [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(h) - len(equal))]
-    sign = sense_sign(problem)
-    P, cost = scipy.sparse.csc_matrix((columns, columns)), sign * problem.c
+    form = slack_form(problem)
+    _check_memory(form)
+    makers = {"soc": clarabel.SecondOrderConeT, "psd": clarabel.PSDTriangleConeT}
+    cones = [clarabel.ZeroConeT(form.zeros), clarabel.NonnegativeConeT(form.nonneg)]
+    cones += [makers[kind](size) for kind, size in form.cones]
+    P, cost, G = upper_hessian(problem), sign_of(problem) * problem.c, sorted_columns(form.G)
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
     if time_limit is not None:
@@ -46,20 +48,48 @@ def prepare_clarabel(problem: LinearProgram, time_limit: float | None) -> Solve:
 
     def solve() -> Answer:
         began = perf_counter()
-        solution = clarabel.DefaultSolver(P, cost, G, h, cones, settings).solve()
+        solution = clarabel.DefaultSolver(P, cost, G, form.h, cones, settings).solve()
         seconds = perf_counter() - began
-        z_equal, z_capped, z_floored = np.split(solution.z, [len(equal), len(equal) + len(capped)])
-        y = np.zeros(rows + columns)
-        y[equal] -= z_equal
-        y[capped] -= z_capped
-        y[floored] += z_floored
         return Answer(
             status=_STATUS.get(str(solution.status), "numerical_error"),
             message=str(solution.status),
             x=np.array(solution.x, dtype=float),
-            y=sign * y[:rows],
+            y=form.to_duals @ np.array(solution.z, dtype=float),
             iterations=solution.iterations,
             seconds=seconds,
         )
 
     return solve
+
+
+def _check_memory(form: SlackForm) -> None:
+    """Clarabel aborts its process if memory runs out. It splits a sparse block into cliques."""
+
+    def size_for(orders: list[int]) -> float:
+        return _BYTES_PER_DENSE_ENTRY * sum(float(length_of("psd", p)) ** 2 for p in orders)
+
+    blocks = [block for block in blocks_of(form.cones) if block.kind == "psd"]
+    if memory.fits(size_for([block.size for block in blocks])):
+        return
+    is_used = ((np.diff(form.G.indptr) > 0) | (form.h != 0))[form.zeros + form.nonneg :]
+    cliques = (_clique_sizes(is_used[start:end], order) for _, order, start, end in blocks)
+    require_memory(size_for([size for sizes in cliques for size in sizes]))
+
+
+def _clique_sizes(is_used: Flags, order: int) -> Iterator[int]:
+    """Those of the chordal graph that elimination by least degree makes of a block's pattern."""
+    linked = np.eye(order, dtype=bool)
+    rows, columns = (part[is_used] for part in triangle(order))
+    linked[rows, columns] = linked[columns, rows] = True
+    sizes, largest_shared = linked.sum(axis=1), np.zeros(order, int)
+    for left in range(order, 0, -1):
+        pivot = sizes.argmin()
+        if sizes[pivot] > largest_shared[pivot]:  # Otherwise it lies in an earlier clique.
+            yield int(sizes[pivot])
+        if sizes[pivot] == left:
+            return
+        linked[:, pivot] = False
+        others = np.flatnonzero(linked[pivot])
+        linked[np.ix_(others, others)] = True
+        sizes[others], sizes[pivot] = linked[others].sum(axis=1), order + 1
+        largest_shared[others] = np.where(sizes[others] == len(others), len(others), 0)

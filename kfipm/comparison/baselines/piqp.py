@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse
 
 from kfipm.comparison.baselines.answer import Answer, Solve
-from kfipm.engine.transforms.model import sense_sign
-from kfipm.problems.linear_program import LinearProgram
+from kfipm.comparison.baselines.forms import sign_of, upper_hessian
+from kfipm.problems.conic_program import Problem
 
 _STATUS = {
     "PIQP_SOLVED": "optimal",
@@ -18,17 +18,16 @@ _STATUS = {
 }
 
 
-def prepare_piqp(problem: LinearProgram, time_limit: float | None) -> Solve:
+def prepare_piqp(problem: Problem, time_limit: float | None) -> Solve:
     """PIQP takes equalities, two-sided rows and bounds as they are. It has no time limit."""
     import piqp
 
-    rows, columns = problem.A.shape
     lower, upper, by_row = problem.row_lower, problem.row_upper, problem.A.tocsr()
     equal = np.flatnonzero(lower == upper)
     ranged = np.flatnonzero((lower != upper) & (np.isfinite(lower) | np.isfinite(upper)))
-    sign = sense_sign(problem)
+    sign = sign_of(problem)
     model = {
-        "P": scipy.sparse.csc_matrix((columns, columns)),
+        "P": upper_hessian(problem),
         "c": sign * problem.c,
         "A": scipy.sparse.csc_matrix(by_row[equal]),
         "b": upper[equal],
@@ -47,7 +46,7 @@ def prepare_piqp(problem: LinearProgram, time_limit: float | None) -> Solve:
         solver.setup(**model)
         status = solver.solve()
         seconds = perf_counter() - began
-        y = np.zeros(rows)
+        y = np.zeros(len(lower))
         y[equal] = -solver.result.y
         y[ranged] = solver.result.z_l - solver.result.z_u
         return Answer(

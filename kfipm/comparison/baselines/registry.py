@@ -1,44 +1,79 @@
-"""The baselines by name, and whether each is installed."""
+"""The baselines by name: what each takes, and whether it is installed."""
 
+import shutil
 from collections.abc import Callable
 from functools import partial
+from importlib.metadata import version
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from kfipm.comparison.baselines.answer import Solve
+from kfipm.comparison.baselines.answer import Solve, Unsupported
 from kfipm.comparison.baselines.clarabel import prepare_clarabel
+from kfipm.comparison.baselines.csdp import csdp_version, prepare_csdp
+from kfipm.comparison.baselines.ecos import prepare_ecos
 from kfipm.comparison.baselines.highs import prepare_highs
 from kfipm.comparison.baselines.piqp import prepare_piqp
+from kfipm.comparison.storage.problem_facts import KINDS, kind_of
 from kfipm.errors import InputError, unknown
-from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.conic_program import Problem
+
+
+class Program(NamedTuple):
+    """An executable that has its baseline's name."""
+
+    version: Callable[[], str]
+    where_from: str
 
 
 class Baseline(NamedTuple):
     packages: tuple[str, ...]
-    prepare: Callable[[LinearProgram, float | None], Solve]
+    prepare: Callable[[Problem, float | None], Solve]
+    kinds: tuple[str, ...]
+    program: Program | None = None
 
 
 BASELINES = {
-    "highs-ipx": Baseline(("highspy",), partial(prepare_highs, "ipx")),
-    "highs-hipo": Baseline(("highspy", "highspy_extras"), partial(prepare_highs, "hipo")),
-    "clarabel": Baseline(("clarabel",), prepare_clarabel),
-    "piqp": Baseline(("piqp",), prepare_piqp),
+    "highs-ipx": Baseline(("highspy",), partial(prepare_highs, "ipx"), ("LP",)),
+    "highs-hipo": Baseline(("highspy", "highspy_extras"), partial(prepare_highs, "hipo"), ("LP",)),
+    "clarabel": Baseline(("clarabel",), prepare_clarabel, KINDS),
+    "piqp": Baseline(("piqp",), prepare_piqp, ("LP", "QP")),
+    "ecos": Baseline(("ecos",), prepare_ecos, ("SOCP",)),
+    "csdp": Baseline((), prepare_csdp, ("SDP",), Program(csdp_version, "Debian's coinor-csdp")),
 }
 
 
-def prepare_baseline(name: str, problem: LinearProgram, time_limit: float | None = None) -> Solve:
-    """Convert `problem`, and return a function that solves it from scratch at every call."""
+def prepare_baseline(name: str, problem: Problem, time_limit: float | None = None) -> Solve:
+    """Convert `problem`, and return a function that solves it from scratch at every call.
+
+    Raises `Unsupported` if the baseline cannot take the problem.
+    """
     require_baseline(name)
-    return BASELINES[name].prepare(problem, time_limit)
+    baseline, kind = BASELINES[name], kind_of(problem)
+    if kind not in baseline.kinds:
+        raise Unsupported(f"is for {' and '.join(baseline.kinds)} only, not for {kind}")
+    return baseline.prepare(problem, time_limit)
 
 
 def installed_baselines() -> list[str]:
-    return [name for name, peer in BASELINES.items() if all(map(find_spec, peer.packages))]
+    return [name for name in BASELINES if not _how_to_install(name)]
 
 
 def require_baseline(name: str) -> None:
     if name not in BASELINES:
         raise unknown("baseline", name, BASELINES)
-    if missing := [package for package in BASELINES[name].packages if not find_spec(package)]:
-        packages = " ".join(missing).replace("_", "-")
-        raise InputError(f"the baseline {name} is not installed: pip install {packages}")
+    if advice := _how_to_install(name):
+        raise InputError(f"the baseline {name} is not installed: {advice}")
+
+
+def releases_of(name: str) -> list[str]:
+    baseline = BASELINES[name]
+    return [baseline.program.version()] if baseline.program else [*map(version, baseline.packages)]
+
+
+def _how_to_install(name: str) -> str:
+    """Empty if it is installed."""
+    baseline = BASELINES[name]
+    if baseline.program and not shutil.which(name):
+        return f"put the program {name} on PATH, as {baseline.program.where_from} does"
+    missing = [package for package in baseline.packages if not find_spec(package)]
+    return f"pip install {' '.join(missing).replace('_', '-')}" if missing else ""

@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Iterator
-from importlib.metadata import version
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -11,7 +10,12 @@ import attrs
 import cloudpickle
 
 from kfipm._support.cache import digest
-from kfipm.comparison.baselines.registry import BASELINES, installed_baselines, require_baseline
+from kfipm.comparison.baselines.registry import (
+    BASELINES,
+    installed_baselines,
+    releases_of,
+    require_baseline,
+)
 from kfipm.comparison.design.entries import Code, Entry
 from kfipm.comparison.design.labels import numbered_apart, printable, setting_text
 from kfipm.comparison.design.options import blaming, check_for_some_n, text_option
@@ -54,6 +58,20 @@ def make_entrants(
         Entrant(attrs.evolve(contender, label=label), entry)
         for (contender, entry), label in zip(distinct, labels, strict=True)
     ]
+
+
+def without_idle_baselines(
+    entrants: list[Entrant], baselines: list[Any], kinds: set[str]
+) -> list[Entrant]:
+    """Of "all", keep the baselines for these kinds of problem. One that is named stays."""
+    named = _baseline_names(baselines, expand_all=False)
+    return [
+        one
+        for one in entrants
+        if one.entry.kernel
+        or one.entry.method in named
+        or kinds.intersection(BASELINES[one.entry.method].kinds)
+    ] or entrants
 
 
 def _kernels(given: Any) -> Iterator[Kernel]:
@@ -152,10 +170,10 @@ def _bibtex_fields(citation: Citation) -> dict[str, str]:
     return {name: str(value) for name, value in fields.items() if value}
 
 
-def _baseline_names(given: list[Any]) -> list[str]:
+def _baseline_names(given: list[Any], *, expand_all: bool = True) -> list[str]:
     names = []
     for name in (one for item in given for one in expand_list(text_option(item, "baselines"))):
-        if name.lower() == "all":
+        if name.lower() == "all" and expand_all:
             # With none installed, the first one's error says how to get it.
             names += installed_baselines() or list(BASELINES)
         else:
@@ -166,7 +184,6 @@ def _baseline_names(given: list[Any]) -> list[str]:
 def _baseline(name: str, conditions: Conditions, code: str) -> Entrant:
     """It runs at its own defaults, so of all the settings only the time limit is in its key."""
     require_baseline(name)
-    releases = [version(package) for package in BASELINES[name].packages]
-    key = digest(code, name, releases, conditions.time_limit)
+    key = digest(code, name, releases_of(name), conditions.time_limit)
     entry = Entry(method=name, conditions=conditions, code=code)
     return Entrant(Contender(key=key, label=name, method=name), entry)

@@ -7,7 +7,7 @@ import attrs
 from kfipm._support.numbers import positive_number, switch, whole_number
 from kfipm._version import __version__
 from kfipm.comparison.design.command import command_line
-from kfipm.comparison.design.contenders import make_entrants
+from kfipm.comparison.design.contenders import make_entrants, without_idle_baselines
 from kfipm.comparison.design.entries import Code, Entry, Parcel
 from kfipm.comparison.design.instances import BUILT_IN, gather_problems
 from kfipm.comparison.design.options import (
@@ -68,12 +68,13 @@ def make_experiment(
 
     variants = make_variants(axes, conditions)
     entrants = make_entrants(kernels, variants, baselines, conditions, code)
+    instances, parcels = gather_problems(problems, references, conditions.start == "given")
+    entrants = without_idle_baselines(entrants, baselines, {one.kind for one in instances})
     contenders = tuple(entrant.contender for entrant in entrants)
     if versus is not None:
         with blaming("versus"):
             versus = versus.name if isinstance(versus, Kernel) else text_option(versus, "versus")
             find_contender(contenders, versus)
-    instances, parcels = gather_problems(problems, references, conditions.start == "given")
     judging = {"references": references, "accuracy": accuracy, "versus": versus}
     lists = {"kernel": kernels, **axes, "baseline": baselines}
     design = Design(

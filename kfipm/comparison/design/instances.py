@@ -20,12 +20,12 @@ from kfipm.comparison.design.labels import numbered_apart, printable
 from kfipm.comparison.design.options import OptionError, blaming
 from kfipm.comparison.design.references import TABLE_NAME, as_references, read_references
 from kfipm.comparison.design.sweeps import expand_sweep
+from kfipm.comparison.storage.problem_facts import cones_text, kind_of
 from kfipm.comparison.storage.records import Instance, Reference
 from kfipm.errors import InputError, InputWarning
 from kfipm.problems.families.registry import FAMILIES, family_name, known_optimum
 from kfipm.problems.io.reading import named_format
 from kfipm.problems.io.sources import as_problem
-from kfipm.problems.linear_program import LinearProgram
 
 # What a comparison runs on when no problem is named, for each kind of start.
 BUILT_IN = {
@@ -93,7 +93,8 @@ def _files_in(folder: Path) -> list[Path]:
     files = [path for path in visible if named_format(path.name) and not path.is_dir()]
     if not files:
         raise InputError(
-            f"{folder} holds no .mps, .lp, .mat or .npz file; name any other file by itself"
+            f"{folder} holds no .mps, .lp, .qps, .cbf, .dat-s, .mat or .npz file; "
+            "name any other file by itself"
         )
     doubtful = [
         path.name
@@ -109,7 +110,7 @@ def _files_in(folder: Path) -> list[Path]:
 
 def _load(source: Any, with_start: bool) -> _Found:
     problem = as_problem(source)
-    is_model = isinstance(source, LinearProgram)
+    is_model = not isinstance(source, str | os.PathLike)
     path = Path(source) if not is_model and os.path.isfile(source) else None
     is_family = not is_model and path is None and family_name(str(source)) in FAMILIES
     label = printable(_stem(path) if path else problem.name or "problem")
@@ -127,6 +128,8 @@ def _load(source: Any, with_start: bool) -> _Found:
         columns=problem.A.shape[1],
         nonzeros=problem.A.nnz,
         reference=None if optimum is None else Reference("optimal", float(optimum)),
+        kind=kind_of(problem),
+        cones=cones_text(problem),
     )
     start = problem.start if with_start else None
     bare = attrs.evolve(problem, row_names=None, col_names=None, start=start)

@@ -1,4 +1,4 @@
-"""Known answers, from a table with the columns name, status and objective."""
+"""Known answers, from a table with the columns name, status, objective and tolerance."""
 
 import csv
 import io
@@ -37,7 +37,7 @@ def read_references(path: Path) -> dict[str, Reference]:
             if any(map(str.strip, cells[len(header) :])):
                 raise InputError("more cells than the header has; is there a decimal comma?")
             row = dict(zip(header, map(str.strip, cells), strict=False))
-            found = _from_row(row.get("status", "").lower(), row.get("objective", ""))
+            found = _from_row(row.get("status", "").lower(), row)
             if found and references.setdefault(row.get("name", ""), found) != found:
                 raise InputError(f"a second, different answer for {row.get('name')!r}")
     except (InputError, csv.Error) as error:
@@ -45,20 +45,28 @@ def read_references(path: Path) -> dict[str, Reference]:
     return references
 
 
-def _from_row(status: str, objective: str) -> Reference | None:
+def _from_row(status: str, row: dict[str, str]) -> Reference | None:
+    objective = row.get("objective", "")
     if status in ("refused", "unknown") or not (status or objective):
         return None
     if status and status not in VERDICTS:
         raise unknown("status", status, (*VERDICTS, "unknown"))
     if status not in ("", "optimal") or not objective:
         return Reference(status)
+    tolerance = _number(row["tolerance"], "tolerance") if row.get("tolerance") else None
+    if tolerance is not None and tolerance < 0:
+        raise InputError(f"the tolerance {row['tolerance']!r} is negative")
+    return Reference("optimal", _number(objective, "objective"), tolerance)
+
+
+def _number(cell: str, column: str) -> float:
     try:
-        value = float(objective)
+        value = float(cell)
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise InputError(f"the objective {objective!r} is not a finite number with a decimal point")
-    return Reference("optimal", value)
+        raise InputError(f"the {column} {cell!r} is not a finite number with a decimal point")
+    return value
 
 
 def _from_value(name: object, value: Any) -> Reference:

@@ -3,18 +3,23 @@
 from contextlib import suppress
 from functools import cache
 
+from kfipm.comparison.baselines.answer import Unsupported
 from kfipm.comparison.baselines.registry import prepare_baseline
 from kfipm.comparison.design.entries import Entry
 from kfipm.comparison.execution.clock import Clock
-from kfipm.comparison.execution.measuring import WARM_UP_PROBLEM, findings, without_compiling
-from kfipm.comparison.storage.records import Record
-from kfipm.problems.families.registry import generate_problem
-from kfipm.problems.linear_program import LinearProgram
+from kfipm.comparison.execution.measuring import findings, without_compiling
+from kfipm.comparison.execution.warm_up import warm_up_problem
+from kfipm.comparison.storage.problem_facts import kind_of
+from kfipm.comparison.storage.records import UNSUPPORTED, Record
+from kfipm.problems.conic_program import Problem
 
 
-def run_baseline(problem: LinearProgram, entry: Entry, clock: Clock) -> Record:
-    _warm_up_once(entry.method)
-    prepared = prepare_baseline(entry.method, problem, entry.conditions.time_limit)
+def run_baseline(problem: Problem, entry: Entry, clock: Clock) -> Record:
+    try:
+        prepared = prepare_baseline(entry.method, problem, entry.conditions.time_limit)
+    except Unsupported as reason:
+        return Record(status=UNSUPPORTED, message=str(reason))
+    _warm_up_once(entry.method, kind_of(problem))
     answer = without_compiling(prepared, clock)
     return Record(
         status=answer.status,
@@ -26,6 +31,6 @@ def run_baseline(problem: LinearProgram, entry: Entry, clock: Clock) -> Record:
 
 
 @cache
-def _warm_up_once(name: str) -> None:
+def _warm_up_once(name: str, kind: str) -> None:
     with suppress(Exception):
-        prepare_baseline(name, generate_problem(WARM_UP_PROBLEM))()
+        prepare_baseline(name, warm_up_problem(kind))()

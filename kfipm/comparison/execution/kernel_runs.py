@@ -12,29 +12,26 @@ import numpy as np
 
 from kfipm.comparison.design.entries import Entry
 from kfipm.comparison.execution.clock import Clock
-from kfipm.comparison.execution.measuring import (
-    WARM_UP_PROBLEM,
-    findings,
-    without_compiling,
-)
+from kfipm.comparison.execution.measuring import findings, without_compiling
+from kfipm.comparison.execution.warm_up import warm_up_problem
 from kfipm.comparison.storage.curves import pack_curve
+from kfipm.comparison.storage.problem_facts import kind_of
 from kfipm.comparison.storage.records import DerivedBound, Record
 from kfipm.engine.driver.result import Result
 from kfipm.engine.solve import solve
-from kfipm.engine.termination.accuracy import measure
-from kfipm.engine.termination.certificates import is_improving_ray, proves_infeasible
+from kfipm.engine.termination.checks import checker_for
 from kfipm.engine.transforms.model import as_model
 from kfipm.engine.transforms.presolve.reduce import presolve
 from kfipm.kernels.kernel import Kernel
-from kfipm.problems.families.registry import generate_problem
+from kfipm.problems.conic_program import Problem
 from kfipm.problems.linear_program import LinearProgram
 
 # The solver's own clock includes compiling, so a time limit would cut a warm-up short.
 _WARM_UP_LIMITS = {"max_iterations": 60, "time_limit": None}
 
 
-def run_kernel(problem: LinearProgram, entry: Entry, clock: Clock) -> Record:
-    _warm_up_once(entry, clock)
+def run_kernel(problem: Problem, entry: Entry, clock: Clock) -> Record:
+    _warm_up_once(entry, kind_of(problem), clock)
     if _kernel(entry, clock).depends_on_n:
         _solve(problem, entry, clock, max_iterations=1)  # Builds the kernel for this n, untimed.
     result, seconds = without_compiling(lambda: _solve(problem, entry, clock), clock)
@@ -58,15 +55,17 @@ def run_kernel(problem: LinearProgram, entry: Entry, clock: Clock) -> Record:
     )
 
 
-def prepare_method(_: object, entry: Entry, clock: Clock) -> None:
-    """Fill the disk cache with the engine's code, presolve aside."""
-    problem = generate_problem(WARM_UP_PROBLEM)
-    _solve(problem, entry, clock, **_WARM_UP_LIMITS, presolve=False)
+def prepare_method(_: object, entry: Entry, kinds: list[str], clock: Clock) -> None:
+    """Fill the disk cache with the engine's code for these kinds of problem, presolve aside."""
+    for kind in kinds:
+        _solve(warm_up_problem(kind), entry, clock, **_WARM_UP_LIMITS, presolve=False)
 
 
 def prepare_presolve(_: object, clock: Clock) -> None:
     """Fill the disk cache with the code of presolve and of its undoing."""
-    presolved = presolve(as_model(generate_problem(WARM_UP_PROBLEM)))
+    problem = warm_up_problem("LP")
+    assert isinstance(problem, LinearProgram)
+    presolved = presolve(as_model(problem))
     reduced = presolved.model
     presolved.restore_solution(np.zeros(len(reduced.c)), np.zeros(len(reduced.row_lower)))
 
@@ -86,9 +85,7 @@ def derive_bound(_: object, entry: Entry, record: Record, clock: Clock) -> Deriv
     return DerivedBound(steps=float(min(total, sys.float_info.max)))
 
 
-def _solve(
-    problem: LinearProgram, entry: Entry, clock: Clock, **changes: Any
-) -> tuple[Result, float]:
+def _solve(problem: Problem, entry: Entry, clock: Clock, **changes: Any) -> tuple[Result, float]:
     kernel = _kernel(entry, clock)
     options = pickle.loads(entry.options)  # Each time, so a step rule starts with a fresh state.
     start = problem.start if entry.conditions.start == "given" else None
@@ -97,15 +94,16 @@ def _solve(
     return result, perf_counter() - began
 
 
-def _is_certified(problem: LinearProgram, result: Result) -> bool:
+def _is_certified(problem: Problem, result: Result) -> bool:
     if result.certificate is None:
         return False
+    checker = checker_for(problem)
     if result.status == "infeasible":
-        return bool(proves_infeasible(problem, result.certificate))
+        return bool(checker.proves_infeasible(result.certificate))
     if result.x is None:
         return False
-    violation = measure(problem, result.x, np.zeros(problem.A.shape[0])).primal_residual
-    return bool(is_improving_ray(problem, result.certificate)) and violation <= 1e-6
+    violation = checker.measure(result.x, np.zeros(problem.A.shape[0])).primal_residual
+    return bool(checker.is_improving_ray(result.certificate)) and violation <= 1e-6
 
 
 def _kernel(entry: Entry, clock: Clock) -> Kernel:
@@ -123,9 +121,9 @@ def _loaded(pickled: bytes, context: Callable[[], AbstractContextManager[None]])
 
 
 @cache
-def _warm_up_once(entry: Entry, clock: Clock) -> None:
+def _warm_up_once(entry: Entry, kind: str, clock: Clock) -> None:
     with suppress(Exception):
-        problem = generate_problem(WARM_UP_PROBLEM)
+        problem = warm_up_problem(kind)
         result, _ = _solve(problem, entry, clock, **_WARM_UP_LIMITS)
         findings(problem, "optimal", result.x, result.y)
 

@@ -2,14 +2,16 @@
 
 import os
 import platform
+import shutil
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 from kfipm._version import __version__
+from kfipm.comparison.baselines.csdp import csdp_version
 
-_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "qdldl", "highspy", "clarabel", "piqp")
+_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "qdldl", "highspy", "clarabel", "piqp", "ecos")
 
 
 def describe_machine() -> dict[str, Any]:
@@ -18,6 +20,9 @@ def describe_machine() -> dict[str, Any]:
     for library in _LIBRARIES:
         with suppress(PackageNotFoundError):
             versions[library] = version(library)
+    if shutil.which("csdp"):
+        with suppress(OSError):
+            versions["csdp"] = csdp_version()
     return {
         "processor": _processor(),
         "cores": os.cpu_count(),

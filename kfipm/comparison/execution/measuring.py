@@ -11,13 +11,11 @@ from kfipm._support.arrays import Floats
 from kfipm.comparison.design.entries import Entry
 from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.storage.records import Record
-from kfipm.engine.termination.accuracy import measure
-from kfipm.problems.linear_program import LinearProgram
+from kfipm.engine.termination.checks import checker_for
+from kfipm.problems.conic_program import Problem, objective_at
 
 Returned = TypeVar("Returned")
 
-# A small, untimed solve comes first, so that a long run need not be repeated for its clock's sake.
-WARM_UP_PROBLEM = "random:size=12"
 _MOST_ATTEMPTS = 3
 _IMPORTS_VANISH_IN_SECONDS = 5.0
 
@@ -35,17 +33,14 @@ def without_compiling(attempt: Callable[[], Returned], clock: Clock) -> Returned
     return outcome
 
 
-def findings(
-    problem: LinearProgram, status: str, x: Floats | None, y: Floats | None
-) -> dict[str, Any]:
+def findings(problem: Problem, status: str, x: Floats | None, y: Floats | None) -> dict[str, Any]:
     """The objective and the errors of a solver's point, on the original data."""
     if status.startswith(("infeasible", "unbounded")) or x is None or y is None:
         return {}
     if (len(y), len(x)) != problem.A.shape:
         return {}
-    return {"objective": float(problem.c @ x + problem.constant)} | attrs.asdict(
-        measure(problem, x, y)
-    )
+    errors = checker_for(problem).measure(x, y)
+    return {"objective": objective_at(problem, x)} | attrs.asdict(errors)
 
 
 def within_limit(record: Record, entry: Entry) -> Record:

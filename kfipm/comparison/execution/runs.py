@@ -7,13 +7,13 @@ from kfipm.comparison.execution import baseline_runs, kernel_runs
 from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.execution.measuring import within_limit
 from kfipm.comparison.storage.records import Record
-from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.conic_program import Problem
 
 # An install without source files has only its version to go by.
 CODE = Code(*(known_stamp(runs.__name__) or __version__ for runs in (kernel_runs, baseline_runs)))
 
 
-def run(problem: LinearProgram, entry: Entry, clock: Clock) -> Record | None:
+def run(problem: Problem, entry: Entry, clock: Clock) -> Record | None:
     """None if this worker's code is not the one that the run's key names."""
     if entry.code not in CODE:
         return None

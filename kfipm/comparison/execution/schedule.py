@@ -59,16 +59,21 @@ def _largest_first(experiment: Experiment) -> list[RunKey]:
 def _fill_caches(
     experiment: Experiment, pending: list[RunKey], executor: Executor, progress: bool
 ) -> None:
-    """One worker compiles the engine while the others share out presolve and the kernels.
+    """Workers share out the engine, presolve and the kernels, as far as the runs need them.
 
     Nothing is recorded: whatever fails here fails again in a run, which takes the blame.
     """
-    entries = [experiment.entries[key] for key in dict.fromkeys(key for _, key in pending)]
-    entries = [entry for entry in entries if entry.kernel]
-    if not entries:
+    pending = [key for key in pending if experiment.entries[key[1]].kernel]
+    if not pending:
         return
-    calls = [_call(kernel_runs.prepare_method, max(entries, key=lambda entry: entry.is_formula))]
-    if experiment.design.conditions.presolve:
+    entries = [experiment.entries[key] for key in dict.fromkeys(key for _, key in pending)]
+    kind_by_key = {instance.key: instance.kind for instance in experiment.design.instances}
+    kinds = {kind_by_key[key] for key, _ in pending}
+    chosen = max(entries, key=lambda entry: entry.is_formula)
+    # The conic kinds share most of their code, so one worker takes them all.
+    groups = filter(None, (sorted(kinds - {"LP"}), sorted(kinds & {"LP"})))
+    calls = [_call(kernel_runs.prepare_method, chosen, group) for group in groups]
+    if experiment.design.conditions.presolve and "LP" in kinds:
         calls.append(_call(kernel_runs.prepare_presolve))
     formulas = {entry.kernel: entry for entry in entries if entry.is_formula}
     calls += [_call(kernel_runs.prepare_kernel, entry) for entry in formulas.values()]

@@ -18,24 +18,13 @@ from typing import Any
 
 import attrs
 
+from kfipm.comparison.baselines.programs import ONE_THREAD, ending_programs_of
 from kfipm.comparison.design.entries import Parcel
 from kfipm.errors import InputError
 
 # Starting an interpreter, or compiling, is taken for a hang only after this long.
 _PATIENCE_SECONDS = 900.0
 _TICK_SECONDS = 0.25
-_ONE_THREAD = dict.fromkeys(
-    (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "BLIS_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-        "NUMBA_NUM_THREADS",
-        "RAYON_NUM_THREADS",
-    ),
-    "1",
-)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -118,8 +107,10 @@ class _Worker:
         return self._process.poll() is not None
 
     def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
+        if not self.has_ended():
+            with ending_programs_of(self._process.pid):
+                self._process.kill()
+                self._process.wait()
 
     def _wait(self, seconds: float) -> tuple[str, Any]:
         """The worker's answer. Time that it spends compiling has an allowance of its own.
@@ -152,7 +143,7 @@ class _Worker:
                 [sys.executable, "-P", "-m", "kfipm.comparison.execution.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path},
+                env=os.environ | ONE_THREAD | {"PYTHONPATH": search_path},
                 start_new_session=True,  # Ctrl-C is for the parent, and must not look like a crash.
             )
         except OSError as error:

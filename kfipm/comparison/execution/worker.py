@@ -4,27 +4,24 @@ It reads pickled requests on standard input and answers on standard output. Its 
 (`supervisor.py`) kills it if it hangs, and it ends as soon as its supervisor does.
 """
 
-import ctypes
 import logging
 import os
 import pickle
 import queue
-import signal
-import sys
 import threading
 import warnings
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 from kfipm._support.compiler.internals import listen_to_compiler
+from kfipm.comparison.baselines.programs import ending_programs_of, tie_to_parent
 from kfipm.comparison.execution.clock import Clock, Send
 from kfipm.comparison.execution.machine import describe_machine
 
-_PR_SET_PDEATHSIG = 1
-
 
 def main() -> None:
-    if sys.platform == "linux":  # This works even on a process stuck with the GIL held.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if tie := tie_to_parent():  # This works even on a process stuck with the GIL held.
+        tie()
     incoming, outgoing = _take_streams()
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
@@ -70,8 +67,11 @@ def _take_streams() -> tuple[BinaryIO, BinaryIO]:
 
 def _listen(incoming: BinaryIO, requests: queue.SimpleQueue[Any]) -> None:
     try:
-        while True:
-            requests.put(pickle.load(incoming))
+        with suppress(EOFError):
+            while True:
+                requests.put(pickle.load(incoming))
+        with ending_programs_of(os.getpid()):
+            pass
     finally:
         os._exit(0)
 

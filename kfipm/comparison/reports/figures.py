@@ -54,6 +54,7 @@ class Drawing(NamedTuple):
 
 def draw_figures(scores: Scores) -> dict[str, Drawing]:
     """By name. A figure for which there are no data is left out."""
+    among = "" if scores.taken.all() else ", among those that a contender can take"
     figures = {
         "ranking": (
             _ranking,
@@ -63,14 +64,14 @@ def draw_figures(scores: Scores) -> dict[str, Drawing]:
         "profiles": (
             _profiles,
             "Dolan–Moré performance profiles: the share of problems solved within a factor of "
-            "the best cost. Higher is better.",
+            f"the best cost{among}. Higher is better.",
         ),
         "convergence": (
             _convergence,
             "The duality gap over 1 + |objective| at each Newton step, from small problems to "
             "large.",
         ),
-        "growth": (_growth, "Newton steps of solved runs against n, the complementary pairs."),
+        "growth": (_growth, "Newton steps of solved runs against n, the rank of the cone."),
     }
     cut = f" The best {MOST_DRAWN} are drawn." if len(scores.contenders) > MOST_DRAWN else ""
     drawings = {}
@@ -86,13 +87,16 @@ def draw_figures(scores: Scores) -> dict[str, Drawing]:
 
 def _ranking(scores: Scores) -> Figure | None:
     rows = _drawn(scores)
-    if len(rows) < 2:
+    others = [scores.ranking[row] for row in rows if row != scores.versus]
+    if not (others := [standing for standing in others if not math.isnan(standing.ratio)]):
         return None
     figure = Figure(figsize=(_WIDTH, 1.1 + 0.19 * len(rows)), layout="constrained")
     axes = figure.subplots()
     axes.axvline(1, color="#777777", linewidth=0.8)
     for place, row in enumerate(rows):
         standing, is_versus = scores.ranking[row], row == scores.versus
+        if math.isnan(standing.ratio):
+            continue
         colour = _COLOURS[1] if is_versus else _COLOURS[0]
         if standing.interval:
             axes.plot(np.clip(standing.interval, 1e-12, 1e12), [place] * 2, color=colour, lw=1.4)
@@ -102,17 +106,15 @@ def _ranking(scores: Scores) -> Figure | None:
     axes.get_yticklabels()[rows.index(scores.versus)].set_fontweight("bold")
     axes.set_ylim(len(rows) - 0.4, -0.6)
     counts = axes.secondary_yaxis("right")
-    total = len(scores.instances)
-    solved = [f"{scores.ranking[row].solved}/{total}" for row in rows]
+    solved = [wording.solved_text(scores, scores.ranking[row]) for row in rows]
     counts.set_yticks(range(len(rows)), solved)
     counts.tick_params(length=0)
     counts.spines["right"].set_visible(False)
     counts.set_ylabel("solved")
-    others = [scores.ranking[row] for row in rows if row != scores.versus]
     ends = np.clip([one.interval or (one.ratio, one.ratio) for one in others], 1e-12, 1e12)
     scale = ratio_scale(axes, np.abs(np.log(ends)).max(axis=1))
     versus = wording.shortened(scores.ranking[scores.versus].contender, 30)
-    key = "\n● significant\u2003○ not significant" if others[0].interval else ""
+    key = "\n● significant\u2003○ not significant" if any(x.interval for x in others) else ""
     axes.set_xlabel(f"Newton steps relative to {versus}{scale}{key}")
     return figure
 
@@ -127,7 +129,8 @@ def _profiles(scores: Scores) -> Figure:
         end = max(worst.max() ** 1.05, 1.1)
         for row, style in _styles(scores, axes):
             factors = np.unique(np.concatenate([[1, end], ratios[row][ratios[row] < end]]))
-            shares = np.searchsorted(np.sort(ratios[row]), factors, "right") / ratios.shape[1]
+            taken = scores.taken[row].sum()
+            shares = np.searchsorted(np.sort(ratios[row]), factors, "right") / taken
             axes.step(factors, shares, where="post", markevery=0.2, **style)
         axes.set(xmargin=0, ylim=(0, 1.03))
         axes.set_xlabel(f"{name} / best{ratio_scale(axes, np.log(worst))}")
@@ -219,7 +222,8 @@ def _styles(scores: Scores, axes: Axes) -> Iterator[tuple[int, dict[str, Any]]]:
     """Worst first, so the best are on top. The page finds a contender's lines by their id."""
     coloured = _coloured(scores)
     for row in reversed(_drawn(scores)):
-        yield row, coloured.get(row, _GREY) | {"gid": f"contender-{row}-{axes.get_gid()}"}
+        if scores.taken[row].any():
+            yield row, coloured.get(row, _GREY) | {"gid": f"contender-{row}-{axes.get_gid()}"}
 
 
 def _panels(scores: Scores, count: int, height: float) -> tuple[Figure, list[Axes]]:
@@ -245,8 +249,8 @@ def _label_first_column(panels: list[Axes], label: str) -> None:
 
 
 def _name(scores: Scores, row: int, width: int) -> str:
-    standing = scores.ranking[row]
-    return f"{standing.rank}. {wording.shortened(standing.contender, width)}"
+    name = wording.numbered(scores.ranking[row], width)
+    return name if scores.taken[row].any() else f"{name} ({wording.NOT_APPLICABLE})"
 
 
 def _saved(figure: Figure, kind: str, metadata: dict[str, None]) -> bytes:

@@ -39,7 +39,8 @@ def html_page(scores: Scores, drawings: dict[str, Drawing]) -> str:
             for name, drawing in drawings.items()
         },
         failures=list(islice(wording.failures(scores), _MOST_FAILURES)),
-        failure_count=int((~scores.solved).sum()),
+        failure_count=int(scores.failed.sum()),
+        refusals=wording.refusals(scores)[:_MOST_FAILURES],
         bounds=list(wording.bound_lines(scores)),
         **_steps_table(scores),
     )

@@ -32,6 +32,7 @@ def latex_files(scores: Scores, drawings: dict[str, Drawing]) -> dict[str, str]:
     return {
         "ranking.tex": _PACKAGES + _ranking(scores),
         "steps.tex": _PACKAGES + _steps(scores),
+        "problems.tex": _PACKAGES + _problems(scores),
         "bounds.tex": _PACKAGES + _bounds(scores),
         "kernels.bib": bibliography(wording.kernels(scores)),
         "report.tex": _document(scores, drawings),
@@ -40,14 +41,16 @@ def latex_files(scores: Scores, drawings: dict[str, Drawing]) -> dict[str, str]:
 
 def _ranking(scores: Scores) -> str:
     def column(texts: list[str], values: list[float]) -> list[str]:
-        best = texts[values.index(min(values))]  # Equal as printed is equal.
-        return [_bold(text) if text == best else text for text in texts]
+        ranked = values[: sum(not line.unsupported for line in ranking)]  # They come first.
+        best = texts[ranked.index(min(ranked))] if ranked else None  # Equal as printed is equal.
+        return [_bold(x) if x == best and at < len(ranked) else x for at, x in enumerate(texts)]
 
     ranking = scores.ranking
+    solved = [wording.solved_text(scores, x) if x.unsupported else str(x.solved) for x in ranking]
     columns = [
-        [str(line.rank) for line in ranking],
+        [wording.rank_text(line) for line in ranking],
         [_contender(contender) for contender in scores.contenders],
-        column([str(line.solved) for line in ranking], [-line.solved for line in ranking]),
+        column(solved, [-line.solved for line in ranking]),
         column([wording.steps_text(x.steps) for x in ranking], [x.steps for x in ranking]),
         column([wording.seconds_text(x.seconds) for x in ranking], [x.seconds for x in ranking]),
         column([str(line.wins) for line in ranking], [-line.wins for line in ranking]),
@@ -73,17 +76,20 @@ def _steps(scores: Scores) -> str:
     best = statistics.winners(scores.steps, scores.solved)
     labels = [instance.label for instance in scores.instances]
 
+    caption = "Newton steps. The fewest of all contenders are in bold; a dash is a failed run."
+    if not scores.taken.all():
+        caption += f" A baseline cannot take the problems marked {wording.NOT_APPLICABLE}."
+
     def cell(row: int, column: int) -> str:
+        if not scores.taken[row, column]:
+            return wording.NOT_APPLICABLE
         text = f"{scores.steps[row, column]:.0f}" if scores.solved[row, column] else "–"
         return _bold(text) if best[row, column] else text
 
     names = [_name(label) for label in labels]
     tables: list[str] = []
     for rows in _side_by_side(scores):
-        headings = [
-            f"{line.rank}. {wording.shortened(line.contender, 34)}"
-            for line in scores.ranking[rows.start : rows.stop]
-        ]
+        headings = [wording.numbered(line, 34) for line in scores.ranking[rows.start : rows.stop]]
         if sum(len(latex_text(heading)) for heading in headings) > 55:
             headings = [_rotated(heading) for heading in headings]
         tables.append(
@@ -91,7 +97,7 @@ def _steps(scores: Scores) -> str:
                 _name_column(labels, _PROBLEM_SHARE) + "r" * len(rows),
                 ["Problem", *headings],
                 [[name, *(cell(row, at) for row in rows)] for at, name in enumerate(names)],
-                "Newton steps. The fewest of all contenders are in bold; a dash is a failed run.",
+                caption,
                 f"steps-{len(tables) + 1}",
             )
         )
@@ -105,12 +111,25 @@ def _side_by_side(scores: Scores) -> list[range]:
     most_steps = np.where(scores.solved, scores.steps, 0).max(axis=1)
     starts, used = [0], 0.0
     for row, steps in enumerate(most_steps):
-        width = max(len(f"{steps:.0f}"), 2) + _GAP_CHARACTERS
+        width = max(len(f"{steps:.0f}"), 2 if scores.taken[row].all() else 3) + _GAP_CHARACTERS
         if used + width > room:
             starts.append(row)
             used = 0
         used += width
     return [range(*ends) for ends in pairwise([*starts, len(most_steps)])]
+
+
+def _problems(scores: Scores) -> str:
+    instances = scores.instances
+    rows = [
+        [_name(x.label), x.kind, x.cones, *(f"{size:,.0f}" for size in (x.rows, x.columns, n))]
+        for x, n in zip(instances, scores.sizes(), strict=True)
+    ]
+    columns = _name_column([instance.label for instance in instances], _PROBLEM_SHARE) + "l"
+    columns += _name_column([instance.cones for instance in instances], 0.18)
+    headings = ["Problem", "Class", "Cones", "Rows", "Columns", Typeset("n", "$n$")]
+    caption = "The problems, with the rank n of the cone in which the kernels ran."
+    return _table(columns + "rrr", headings, rows, caption, "problems")
 
 
 def _bounds(scores: Scores) -> str:
@@ -138,7 +157,8 @@ def _bounds(scores: Scores) -> str:
 
 def _document(scores: Scores, drawings: dict[str, Drawing]) -> str:
     machines = [f"Machine: {wording.machine_text(machine)}." for machine in scores.machines]
-    paragraphs = [wording.headline(scores), wording.referee_rule(scores), *machines]
+    refusals = [f"Unsupported: {wording.refusal_text(one)}." for one in wording.refusals(scores)]
+    paragraphs = [wording.headline(scores), wording.referee_rule(scores), *refusals, *machines]
     lines = [
         "% Compile in this folder: pdflatex report; bibtex report; pdflatex report (twice).",
         r"\documentclass[a4paper]{article}",
@@ -159,7 +179,7 @@ def _document(scores: Scores, drawings: dict[str, Drawing]) -> str:
             rf"\caption{{{latex_text(drawing.caption)}}}",
             r"\end{figure}",
         ]
-    lines += [r"\clearpage", r"\input{steps}", r"\clearpage"]
+    lines += [r"\clearpage", r"\input{steps}", r"\input{problems}", r"\clearpage"]
     if any(kernel.citation for kernel in wording.kernels(scores)):
         lines += [r"\nocite{*}", r"\bibliographystyle{plain}", r"\bibliography{kernels}"]
     return "\n".join([*lines, r"\end{document}", ""])

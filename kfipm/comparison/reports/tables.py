@@ -28,6 +28,7 @@ _MEASURED = (
     "tau",
     "message",
 )
+_SIZES = ("rows", "columns", "nonzeros", "cones")
 
 
 def run_rows(scores: Scores) -> list[dict[str, Any]]:
@@ -40,6 +41,8 @@ def run_rows(scores: Scores) -> list[dict[str, Any]]:
             "step": contender.step,
             "outcome": outcomes[column],
             **{name: getattr(records[column], name) for name in _MEASURED},
+            "problem_class": instance.kind,
+            **{name: getattr(instance, name) for name in _SIZES},
         }
         for column, instance in enumerate(scores.instances)
         for contender, records, outcomes in zip(
@@ -53,6 +56,7 @@ def ranking_rows(scores: Scores) -> list[dict[str, Any]]:
     rows = [attrs.asdict(standing) for standing in scores.ranking]
     for row in rows:
         row["interval_low"], row["interval_high"] = row.pop("interval") or (None, None)
+        row["unsupported"] = row.pop("unsupported")  # A newer column goes last.
     return rows
 
 

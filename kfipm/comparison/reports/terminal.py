@@ -26,6 +26,8 @@ def ranking_parts(scores: Scores, width: int) -> Iterator[RenderableType]:
     yield Group("", _ranking_table(scores, is_narrow=width < 100), "")
     yield Text(wording.caption(scores), style="dim")
     yield _failures(scores)
+    if not scores.taken.all():
+        yield _refusals(scores)
     for caution in wording.cautions(scores):
         yield Text(caution, style="yellow")
     yield Text(wording.headline(scores), style="bold")
@@ -44,16 +46,16 @@ def _ranking_table(scores: Scores, is_narrow: bool) -> Table:
     table.add_column("verdict", no_wrap=True)
     for row, standing in enumerate(scores.ranking):
         table.add_row(
-            str(standing.rank),
+            wording.rank_text(standing),
             Text(standing.contender),
-            f"{standing.solved}/{len(scores.instances)}",
+            wording.solved_text(scores, standing),
             wording.steps_text(standing.steps),
             wording.seconds_text(standing.seconds),
             str(standing.wins),
             wording.ratio_text(standing.ratio),
             wording.interval_text(standing),
             wording.difference(scores, row),
-            style="bold" if standing.rank == 1 else None,
+            style="bold" if wording.rank_text(standing) == "1" else None,
         )
     return table
 
@@ -62,18 +64,25 @@ def _steps_table(scores: Scores) -> Table:
     """Columns are headed by name where the names fit, and by rank in any case."""
     table = _table(padding=(0, 0, 0, 1))
     table.add_column("Newton steps", overflow="fold")
+    if not scores.has_only_lps:
+        table.add_column("class")
     for standing in scores.ranking:
         name = wording.shortened(standing.contender, 40)
-        table.add_column(Text(f"#{standing.rank}\n{name}"), justify="right", overflow="fold")
+        rank = "" if standing.unsupported else f"#{standing.rank}"
+        table.add_column(Text(f"{rank}\n{name}"), justify="right", overflow="fold")
     for column, instance in enumerate(scores.instances):
-        cells = [
-            Text(f"{steps[column]:,.0f}") if solved[column] else Text(outcomes[column], "red")
-            for steps, solved, outcomes in zip(
-                scores.steps, scores.solved, scores.outcomes, strict=True
-            )
-        ]
-        table.add_row(Text(instance.label), *cells)
+        kind = [] if scores.has_only_lps else [instance.kind]
+        cells = [_cell(scores, row, column) for row in range(len(scores.contenders))]
+        table.add_row(Text(instance.label), *kind, *cells)
     return table
+
+
+def _cell(scores: Scores, row: int, column: int) -> Text:
+    if scores.solved[row, column]:
+        return Text(f"{scores.steps[row, column]:,.0f}")
+    if scores.taken[row, column]:
+        return Text(scores.outcomes[row][column], "red")
+    return Text(wording.NOT_APPLICABLE, "dim")
 
 
 def _failures(scores: Scores) -> Group:
@@ -89,3 +98,12 @@ def _failures(scores: Scores) -> Group:
     if len(failures) > _MOST_FAILURES:
         lines.append(Text(f"  and {len(failures) - _MOST_FAILURES:,} more, listed in the report"))
     return Group(*lines, "")
+
+
+def _refusals(scores: Scores) -> Group:
+    refusals = wording.refusals(scores)
+    lines = [f"{wording.counted(int((~scores.taken).sum()), 'unsupported run')}:"]
+    lines += [f"  {wording.refusal_text(refusal)}" for refusal in refusals[:_MOST_FAILURES]]
+    if len(refusals) > _MOST_FAILURES:
+        lines.append("  and more, listed in the report")
+    return Group(*map(Text, lines), "")

@@ -8,13 +8,14 @@ import numpy as np
 
 from kfipm.comparison.design.labels import setting_text
 from kfipm.comparison.scoring import statistics
-from kfipm.comparison.scoring.referee import feasibility_allowance
+from kfipm.comparison.scoring.referee import accuracy_for, feasibility_allowance
 from kfipm.comparison.scoring.scores import Scores, Standing
 from kfipm.comparison.storage.records import Contender, KernelFacts
 from kfipm.comparison.storage.store import Machine
 
 UNCONFIRMED_MARK = "†"
 UNCONFIRMED_NOTE = "† The attribution of this kernel is not fully confirmed."
+NOT_APPLICABLE = "n/a"
 
 
 class Failure(NamedTuple):
@@ -22,6 +23,12 @@ class Failure(NamedTuple):
     problem: str
     outcome: str
     message: str
+
+
+class Refusal(NamedTuple):
+    contender: str
+    reason: str
+    problems: list[str]
 
 
 class BoundLine(NamedTuple):
@@ -48,15 +55,35 @@ def marked(contender: Contender, width: int = 10_000) -> str:
     return shortened(contender.label, width) + (UNCONFIRMED_MARK if is_unconfirmed else "")
 
 
+def rank_text(standing: Standing) -> str:
+    return "–" if standing.unsupported else str(standing.rank)
+
+
+def numbered(standing: Standing, width: int) -> str:
+    name = shortened(standing.contender, width)
+    return name if standing.unsupported else f"{standing.rank}. {name}"
+
+
+def solved_text(scores: Scores, standing: Standing) -> str:
+    taken = len(scores.instances) - standing.unsupported
+    return f"{standing.solved}/{taken}" if taken else NOT_APPLICABLE
+
+
 def steps_text(steps: float) -> str:
+    if math.isnan(steps):
+        return NOT_APPLICABLE
     return f"{steps:.2f}" if steps < 100 else f"{steps:,.1f}" if steps < 1000 else f"{steps:,.0f}"
 
 
 def seconds_text(seconds: float) -> str:
+    if math.isnan(seconds):
+        return NOT_APPLICABLE
     return f"{seconds:.4f}" if seconds < 1 else f"{seconds:.2f}"
 
 
 def ratio_text(ratio: float) -> str:
+    if math.isnan(ratio):
+        return NOT_APPLICABLE
     return f"{ratio:.3f}" if 0.01 <= ratio < 10 else f"{ratio:.3g}"
 
 
@@ -72,6 +99,8 @@ def difference(scores: Scores, row: int) -> str:
     standing = scores.ranking[row]
     if row == scores.versus:
         return "reference"
+    if math.isnan(standing.ratio):
+        return NOT_APPLICABLE
     if standing.p_value is None:
         return "untested"
     if not standing.significant:
@@ -90,9 +119,12 @@ def headline(scores: Scores) -> str:
         return "No run solved its problem."
     if len(scores.ranking) == 1:
         return f"{scores.ranking[0].contender} solves {scores.ranking[0].solved} of them."
+    if scores.ranking[0].unsupported:
+        return "No contender takes every problem, so none is ranked."
     leaders = [standing.contender for standing in scores.ranking if standing.rank == 1]
     tie = f", in a tie with {counted(len(leaders) - 1, 'other')}" if len(leaders) > 1 else ""
-    lead = f"{leaders[0]} takes the fewest Newton steps{tie}."
+    among = "" if scores.taken.all() else " among those that take every problem"
+    lead = f"{leaders[0]} takes the fewest Newton steps{among}{tie}."
     if len(scores.instances) < statistics.FEWEST_PROBLEMS:
         return f"{lead} Testing a difference takes at least {statistics.FEWEST_PROBLEMS} problems."
     found = [difference(scores, row) for row in range(len(scores.ranking))]
@@ -100,11 +132,13 @@ def headline(scores: Scores) -> str:
     parts = [part for part in parts if not part.startswith("0 ")]
     if "unclear" in found:
         parts.append(f"{found.count('unclear')} not significantly different")
+    if not parts:
+        return lead
     return f"{lead} Against {scores.ranking[scores.versus].contender}: {', '.join(parts)}."
 
 
 def caption(scores: Scores) -> str:
-    pairs = math.comb(len(scores.contenders), 2)
+    pairs = math.comb(int(scores.taken.any(axis=1).sum()), 2)
     text = (
         f"Steps and seconds are geometric means shifted by {statistics.STEP_SHIFT:g} step and "
         f"{statistics.TIME_SHIFT:g} s; a failed run is charged twice the steps of the slowest "
@@ -116,6 +150,11 @@ def caption(scores: Scores) -> str:
         text += (
             f" Interval: {statistics.CONFIDENCE:.0%}, from a paired t-test corrected for "
             f"{counted(pairs, 'pair')} (Bonferroni)."
+        )
+    if not scores.taken.all():
+        text += (
+            f" A baseline that cannot take some problem ({NOT_APPLICABLE}) is not charged for it "
+            "and has no rank: its counts, means and ratio cover the problems that it takes."
         )
     return text
 
@@ -164,13 +203,16 @@ def settings_line(scores: Scores) -> str:
 def referee_rule(scores: Scores) -> str:
     accuracy = scores.design.accuracy
     given = sum(instance.reference is not None for instance in scores.instances)
+    references = (instance.reference for instance in scores.instances if instance.reference)
+    looser = sum(accuracy_for(reference, accuracy) > accuracy for reference in references)
+    own = f", {looser} with a looser tolerance of their own" if looser else ""
     return (
         "A run is solved if it has the reference status and, on the original data, an objective "
         f"within {accuracy:g} of the reference and a primal residual of at most "
         f"{feasibility_allowance(accuracy):g}, both relative. References were given for {given} "
-        f"of {counted(len(scores.instances), 'problem')}. Without one, a run with residuals and "
-        f"gap within {accuracy:g}, or a valid certificate, is solved and serves as the reference. "
-        "Compilation is not timed."
+        f"of {counted(len(scores.instances), 'problem')}{own}. Without one, a run with residuals "
+        f"and gap within {accuracy:g}, or a valid certificate, is solved and serves as the "
+        "reference. Compilation is not timed."
     )
 
 
@@ -180,7 +222,7 @@ def machine_text(machine: Machine) -> str:
 
 
 def failures(scores: Scores) -> Iterator[Failure]:
-    for row, column in np.argwhere(~scores.solved).tolist():
+    for row, column in np.argwhere(scores.failed).tolist():
         record, outcome = scores.records[row][column], scores.outcomes[row][column]
         message = record.message
         if outcome in ("inaccurate", "wrong", "unconfirmed"):
@@ -190,6 +232,21 @@ def failures(scores: Scores) -> Iterator[Failure]:
         yield Failure(
             scores.contenders[row].label, scores.instances[column].label, outcome, message
         )
+
+
+def refusals(scores: Scores) -> list[Refusal]:
+    """The problems that a baseline cannot take, gathered by its reason."""
+    found: dict[tuple[str, str], list[str]] = {}
+    for row, column in np.argwhere(~scores.taken).tolist():
+        key = scores.contenders[row].label, scores.records[row][column].message
+        found.setdefault(key, []).append(scores.instances[column].label)
+    return [Refusal(*key, problems) for key, problems in found.items()]
+
+
+def refusal_text(refusal: Refusal) -> str:
+    first, *others = refusal.problems
+    where = f"{first} and {counted(len(others), 'other')}" if others else first
+    return f"{refusal.contender} on {where}: it {refusal.reason}"
 
 
 def bound_lines(scores: Scores) -> Iterator[BoundLine]:

@@ -38,6 +38,11 @@ def feasibility_allowance(accuracy: float) -> float:
     return math.sqrt(accuracy)
 
 
+def accuracy_for(reference: Reference, accuracy: float) -> float:
+    """No answer is held to more digits than its reference has."""
+    return max(accuracy, reference.tolerance or 0.0)
+
+
 def _outcome(record: Record, reference: Reference | None, accuracy: float) -> str:
     if record.status not in (*VERDICTS, _EITHER):
         return record.status
@@ -50,6 +55,7 @@ def _outcome(record: Record, reference: Reference | None, accuracy: float) -> st
         return SOLVED
     if reference.objective is None:
         return SOLVED if _is_proved(record, accuracy) else "inaccurate"
+    accuracy = accuracy_for(reference, accuracy)
     distance = abs(_known(record.objective) - reference.objective)
     is_right = distance <= accuracy * (1 + abs(reference.objective))
     is_feasible = _known(record.primal_residual) <= feasibility_allowance(accuracy)

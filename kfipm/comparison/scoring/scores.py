@@ -10,6 +10,7 @@ from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm.comparison.scoring import statistics
 from kfipm.comparison.scoring.referee import SOLVED, judge
 from kfipm.comparison.storage.records import (
+    UNSUPPORTED,
     Contender,
     DerivedBound,
     Design,
@@ -28,21 +29,24 @@ class Standing:
     Attributes
     ----------
     rank : int
-        By `steps`, from 1. Ties share a rank.
+        By `steps`, from 1. Ties share a rank. Those with `unsupported` problems come after all
+        others, since their means are over other problems.
     contender : str
         Its label.
     solved, wins : int
         The problems that it solved, and those that none solved in fewer steps.
     steps, seconds : float
-        Shifted geometric means, with a charge for each failure.
+        Shifted geometric means, with a charge for each failure. NaN if it took no problem.
     ratio : float
-        Its Newton steps over those of `versus`.
+        Its Newton steps over those of `versus`, on the problems that both took.
     interval : (float, float) or None
         A confidence interval for `ratio`, if there are enough problems.
     p_value : float or None
         Of the paired test that the two take equally many steps.
     significant : bool
         Whether that test rejects.
+    unsupported : int
+        The problems that it, as a baseline, cannot take. They count in none of the above.
     """
 
     rank: int
@@ -55,6 +59,7 @@ class Standing:
     interval: tuple[float, float] | None
     p_value: float | None
     significant: bool
+    unsupported: int = 0
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -67,6 +72,7 @@ class Scores:
     records: list[list[Record]]
     outcomes: list[list[str]]
     solved: Flags
+    taken: Flags  # False where a baseline cannot take a problem.
     steps: Floats  # As counted, before any charge for failure.
     seconds: Floats
     ranking: list[Standing]
@@ -79,8 +85,16 @@ class Scores:
         """How many problems are left out, because some contender has yet to run them."""
         return len(self.design.instances) - len(self.instances)
 
+    @property
+    def failed(self) -> Flags:
+        return self.taken & ~self.solved
+
+    @property
+    def has_only_lps(self) -> bool:
+        return all(instance.kind == "LP" for instance in self.instances)
+
     def sizes(self) -> Floats:
-        """Each problem's n: its complementary pairs, or its columns if no kernel got that far."""
+        """Each problem's n: the rank of its cone, or its columns if no kernel got that far."""
         by_problem = zip(self.instances, zip(*self.records, strict=True), strict=True)
         return np.array(
             [max(run.n or 0 for run in runs) or item.columns for item, runs in by_problem], float
@@ -105,13 +119,13 @@ def score(stored: Stored) -> Scores:
         for instance, runs in zip(instances, zip(*records, strict=True), strict=True)
     ]
     outcomes = np.array(judged, dtype=object).T
-    solved = outcomes == SOLVED
+    solved, taken = outcomes == SOLVED, outcomes != UNSUPPORTED
     steps = np.array([[run.steps or 0 for run in row] for row in records], float)
     seconds = np.array([[run.seconds or 0 for run in row] for row in records], float)
 
-    order = _order(steps, solved)
+    order = _order(steps, solved, taken)
     contenders = [design.contenders[row] for row in order]
-    solved, steps, seconds = solved[order], steps[order], seconds[order]
+    solved, taken, steps, seconds = solved[order], taken[order], steps[order], seconds[order]
     versus = 0 if design.versus is None else find_contender(contenders, design.versus)
     time_limit = design.conditions.time_limit
     return Scores(
@@ -121,9 +135,10 @@ def score(stored: Stored) -> Scores:
         records=[records[row] for row in order],
         outcomes=outcomes[order].tolist(),
         solved=solved,
+        taken=taken,
         steps=steps,
         seconds=seconds,
-        ranking=_standings(contenders, steps, seconds, solved, time_limit, versus),
+        ranking=_standings(contenders, steps, seconds, solved, taken, time_limit, versus),
         versus=versus,
         bounds=stored.bounds,
         machines=stored.machines,
@@ -141,15 +156,19 @@ def find_contender(contenders: Sequence[Contender], name: str) -> int:
     raise unknown("contender", name, labels)
 
 
-def _mean_steps(steps: Floats, solved: Flags) -> Floats:
-    charged = statistics.charged_steps(steps, solved)
+def _charged_steps(steps: Floats, solved: Flags, taken: Flags) -> Floats:
+    return np.where(taken, statistics.charged_steps(steps, solved), np.nan)
+
+
+def _mean_steps(charged: Floats) -> Floats:
     # Rounded, so that equal counts in another order are a tie.
     return statistics.shifted_geometric_mean(charged, statistics.STEP_SHIFT).round(9)
 
 
-def _order(steps: Floats, solved: Flags) -> Indices:
+def _order(steps: Floats, solved: Flags, taken: Flags) -> Indices:
     """Time breaks no tie, so that a rerun gives the same order."""
-    return np.lexsort((-solved.sum(axis=1), _mean_steps(steps, solved)))
+    means = _mean_steps(_charged_steps(steps, solved, taken))
+    return np.lexsort((-solved.sum(axis=1), means, -taken.sum(axis=1)))
 
 
 def _standings(
@@ -157,19 +176,20 @@ def _standings(
     steps: Floats,
     seconds: Floats,
     solved: Flags,
+    taken: Flags,
     time_limit: float,
     versus: int,
 ) -> list[Standing]:
-    mean_steps = _mean_steps(steps, solved)
-    mean_seconds = statistics.shifted_geometric_mean(
-        statistics.charged_seconds(seconds, solved, time_limit), statistics.TIME_SHIFT
-    )
+    charged = _charged_steps(steps, solved, taken)
+    mean_steps, unsupported = _mean_steps(charged), (~taken).sum(axis=1)
+    ranked = mean_steps[unsupported == 0]
+    times = np.where(taken, statistics.charged_seconds(seconds, solved, time_limit), np.nan)
+    mean_seconds = statistics.shifted_geometric_mean(times, statistics.TIME_SHIFT)
     wins = statistics.winners(steps, solved).sum(axis=1)
-    charged = statistics.charged_steps(steps, solved)
     ratios = statistics.paired_ratios(charged, statistics.STEP_SHIFT, versus).tolist()
     return [
         Standing(
-            rank=int(np.searchsorted(mean_steps, mean_steps[row])) + 1,
+            rank=1 + (row if unsupported[row] else int(np.searchsorted(ranked, mean_steps[row]))),
             contender=contenders[row].label,
             solved=int(solved[row].sum()),
             steps=float(mean_steps[row]),
@@ -179,6 +199,7 @@ def _standings(
             interval=None if math.isnan(p_value) else (low, high),
             p_value=None if math.isnan(p_value) else p_value,
             significant=p_value < 1 - statistics.CONFIDENCE,
+            unsupported=int(unsupported[row]),
         )
         for row, (ratio, low, high, p_value) in enumerate(ratios)
     ]

@@ -1,4 +1,7 @@
-"""Summaries of a table of costs, with a row per contender and a column per problem."""
+"""Summaries of a table of costs, with a row per contender and a column per problem.
+
+A cost of NaN marks a problem that the contender cannot take. It enters no mean and no ratio.
+"""
 
 import math
 
@@ -15,7 +18,7 @@ FEWEST_PROBLEMS = 5
 
 def shifted_geometric_mean(costs: Floats, shift: float) -> Floats:
     """Neither the hardest problem rules this mean nor, thanks to the shift, the easiest."""
-    return np.exp(np.log(costs + shift).mean(axis=-1)) - shift
+    return np.exp(_mean(np.log(costs + shift))) - shift
 
 
 def charged_steps(steps: Floats, solved: Flags) -> Floats:
@@ -51,22 +54,29 @@ def paired_ratios(costs: Floats, shift: float, versus: int) -> Floats:
 
     This is the paired t-test on log(cost + shift), the very quantity that the ranking averages.
     Bonferroni's correction is over all pairs of contenders, since `versus` may be chosen after
-    seeing the results. With too few problems only the ratio is given, and the rest is NaN.
+    seeing the results. Each pair is compared on the problems that both take. With too few of those,
+    only the ratio is given, and the rest is NaN.
     """
-    contenders, problems = costs.shape
     logs = np.log(costs + shift)
     differences = logs - logs[versus]
-    mean = differences.mean(axis=1)
-    table = np.full((contenders, 4), np.nan)
+    mean, problems = _mean(differences), (~np.isnan(differences)).sum(axis=1)
+    table = np.full((len(costs), 4), np.nan)
     table[:, 0] = np.exp(mean)
-    if problems < FEWEST_PROBLEMS or contenders < 2:
+    pairs = math.comb(int((~np.isnan(costs)).any(axis=1).sum()), 2)
+    if not pairs:
         return table
-    pairs = math.comb(contenders, 2)
-    error = differences.std(axis=1, ddof=1) / math.sqrt(problems)
-    margin = error * -stdtrit(problems - 1, (1 - CONFIDENCE) / (2 * pairs))
+    freedom = np.where(problems < FEWEST_PROBLEMS, np.nan, problems - 1)
+    error = np.sqrt(_mean((differences - mean[:, None]) ** 2) / freedom)
+    margin = error * -stdtrit(freedom, (1 - CONFIDENCE) / (2 * pairs))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         t = np.where(mean == 0, 0.0, np.abs(mean) / error)
         table[:, 1], table[:, 2] = np.exp(mean - margin), np.exp(mean + margin)
-    table[:, 3] = np.minimum(1.0, 2 * pairs * stdtr(problems - 1, -t))
+    table[:, 3] = np.minimum(1.0, 2 * pairs * stdtr(freedom, -t))
     table[versus, 1:] = np.nan
     return table
+
+
+def _mean(values: Floats) -> Floats:
+    """Along the last axis and without the NaNs. It is NaN where there is nothing else."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis=-1) / (~np.isnan(values)).sum(axis=-1)

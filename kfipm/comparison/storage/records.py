@@ -10,10 +10,11 @@ import attrs
 
 @attrs.frozen
 class Reference:
-    """The known answer to a problem."""
+    """The known answer to a problem. `tolerance` is how far its objective can be trusted."""
 
     status: str
     objective: float | None = None
+    tolerance: float | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -27,6 +28,8 @@ class Instance:
     columns: int
     nonzeros: int
     reference: Reference | None
+    kind: str = "LP"  # This and `cones` are as `kfipm.comparison.storage.problem_facts` gives them.
+    cones: str = ""
 
 
 @attrs.frozen(kw_only=True)
@@ -100,8 +103,8 @@ class Design:
 class Record:
     """One run, as measured and not yet judged, so that a new reference needs no new run.
 
-    `status` is the solver's claim, or "hung", "crashed" or "error". The objective, residuals and
-    `certified` are the referee's own findings on the original data.
+    `status` is the solver's claim, or "hung", "crashed", "error" or "unsupported". The objective,
+    residuals and `certified` are the referee's own findings on the original data.
     """
 
     status: str
@@ -133,4 +136,7 @@ class DerivedBound:
 # A run is named by the keys of its instance and its contender.
 RunKey = tuple[str, str]
 
-ACCIDENTS = ("hung", "crashed", "error")
+# The status of a baseline that cannot take a problem.
+UNSUPPORTED = "unsupported"
+# What may go otherwise at another time. A problem may be unsupported for lack of memory.
+ACCIDENTS = ("hung", "crashed", "error", UNSUPPORTED)

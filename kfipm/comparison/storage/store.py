@@ -20,13 +20,15 @@ from kfipm.comparison.storage.records import ACCIDENTS, DerivedBound, Design, Re
 from kfipm.errors import InputError
 
 STORE_NAME = "runs.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# What format 2 adds to a design. A store stays in format 1, which older releases read, without it.
+_ADDED_IN_2 = ("kind", "cones", "tolerance")
 
 _APPLICATION_ID = int.from_bytes(b"kfip")
 _WAIT_SECONDS = 300
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
+    "PRAGMA user_version = 1",
     """CREATE TABLE comparisons (
         number INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, design TEXT NOT NULL,
         last_started TEXT NOT NULL)""",
@@ -108,8 +110,11 @@ class Store:
                     self._db.execute(statement)
 
     def add_design(self, design: Design) -> None:
-        text = json.dumps(attrs.asdict(design))
+        text = json.dumps(attrs.asdict(design, filter=_is_needed))
+        in_format_1 = attrs.asdict(design, filter=lambda field, _: field.name not in _ADDED_IN_2)
         with self._writing():
+            if text != json.dumps(in_format_1):
+                self._db.execute("PRAGMA user_version = 2")
             self._db.execute(
                 "INSERT INTO comparisons (key, design, last_started) VALUES (?, ?, ?) "
                 "ON CONFLICT (key) DO UPDATE SET last_started = excluded.last_started",
@@ -184,6 +189,10 @@ class Store:
         self._db.execute("BEGIN IMMEDIATE")
         with self._db:
             yield
+
+
+def _is_needed(field: "attrs.Attribute[Any]", value: Any) -> bool:
+    return field.name not in _ADDED_IN_2 or value != field.default
 
 
 def _now() -> str:

@@ -8,7 +8,7 @@ from kfipm.comparison.baselines.registry import BASELINES, installed_baselines, 
 from kfipm.problems.linear_program import LinearProgram
 
 
-@pytest.fixture(params=BASELINES)
+@pytest.fixture(params=[name for name, peer in BASELINES.items() if "LP" in peer.kinds])
 def peer(request):
     if request.param not in installed_baselines():
         pytest.skip(f"{request.param} is not installed")

@@ -238,3 +238,40 @@ def test_a_table_of_references_from_a_spreadsheet(tmp_path):
         table.write_text(text)
         with pytest.raises(InputError, match="line 2"):
             read_references(table)
+
+
+def test_a_table_may_give_tolerances(tmp_path):
+    table = tmp_path / "reference.csv"
+    table.write_text("name,status,objective,tolerance\na,optimal,1,1e-4\nb,optimal,2,\n")
+    assert read_references(table) == {
+        "a": Reference("optimal", 1.0, 1e-4),
+        "b": Reference("optimal", 2.0),
+    }
+    for cell in ("loose", "-1", "inf"):
+        table.write_text(f"name,objective,tolerance\na,1,{cell}\n")
+        with pytest.raises(InputError, match=f"line 2: the tolerance '{cell}'"):
+            read_references(table)
+
+
+def test_a_folder_gives_its_conic_files(design, tmp_path):
+    texts = {
+        "a.qps.gz": "NAME\nROWS\n N c\nCOLUMNS\n x c 1\nRHS\nQUADOBJ\n x x 2\nENDATA\n",
+        "b.cbf": "VER\n3\nOBJSENSE\nMIN\nVAR\n7 2\nQ 3\nQR 4\n",
+        "c.1.dat-s.gz": "1\n1\n4\n1\n1 1 1 1 1\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_bytes((gzip.compress if ".gz" in name else bytes)(text.encode()))
+    (tmp_path / "reference.csv").write_text("name,objective,tolerance\nc.1,7,1e-3\n")
+    instances = design(problems=tmp_path).instances
+    assert [(one.label, one.kind, one.cones) for one in instances] == [
+        ("a", "QP", ""),
+        ("b", "SOCP", "2 soc of size 3 to 4"),
+        ("c.1", "SDP", "1 psd of order 4"),
+    ]
+    assert instances[2].reference == Reference("optimal", 7.0, 1e-3)
+
+
+def test_all_baselines_are_those_for_the_problems_and_a_named_one_stays(design):
+    pytest.importorskip("piqp"), pytest.importorskip("clarabel"), pytest.importorskip("highspy")
+    chosen = design(problems="random_qp:3", baselines=["all", "highs"]).contenders
+    assert labels(chosen) == ["classical", "highs-ipx", "clarabel", "piqp"]

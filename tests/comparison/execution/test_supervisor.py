@@ -1,7 +1,9 @@
+import os
 import pickle
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
 import psutil
@@ -52,12 +54,26 @@ def test_a_supervisor_outlives_whatever_a_task_does(tmp_path):
         assert not is_running(int(marker.read_text()))
 
 
-def test_a_stuck_worker_does_not_outlive_a_killed_parent(tmp_path):
+def test_a_program_and_its_folder_go_with_a_stopped_worker(tmp_path):
+    marker, supervisor = tmp_path / "pid", Supervisor()
+    with ThreadPoolExecutor(1) as pool, closing(supervisor):
+        endless = task(faulty.run_a_program_that_never_ends, marker, seconds=600)
+        running = pool.submit(supervisor.run, endless)
+        wait_until(lambda: running.done() or (marker.exists() and marker.read_text()))
+        pid = int(marker.read_text())
+        folder = psutil.Process(pid).cwd()
+    wait_until(lambda: not is_running(pid))
+    assert not os.path.exists(folder)
+
+
+@pytest.mark.parametrize("hang", ["hang_with_the_gil_held", "run_a_program_that_never_ends"])
+def test_a_stuck_worker_does_not_outlive_a_killed_parent(tmp_path, monkeypatch, hang):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     marker = tmp_path / "pid"
     script = (
         "import pathlib, pickle, sys\n"
         "from kfipm.comparison.execution.supervisor import Supervisor, Task\n"
-        "from tests.comparison.faulty import hang_with_the_gil_held as hang\n"
+        f"from tests.comparison.faulty import {hang} as hang\n"
         "call = pickle.dumps((hang, [pathlib.Path(sys.argv[1])]))\n"
         "Supervisor().run(Task(call=call, seconds=600))"
     )

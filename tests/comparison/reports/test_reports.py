@@ -2,7 +2,6 @@ import csv
 import json
 import os
 import re
-import shutil
 import subprocess
 import warnings
 from xml.etree import ElementTree
@@ -16,17 +15,11 @@ from kfipm.comparison.result import load_comparison
 from kfipm.comparison.storage.records import Record
 from kfipm.comparison.storage.store import STORE_NAME, open_store
 from tests.comparison.made_up import AWKWARD_NAMES, MACHINE, fill_store, made_up_design
+from tests.comparison.programs import program
 
 LONG_FORMULA = "(t^2-1)/2+" + "+".join(f"(t^(-{power})-1)/{9 * power}" for power in range(1, 10))
 KERNELS = [*AWKWARD_NAMES, LONG_FORMULA, *(f"kernel_{number}" for number in range(26))]
 PROBLEMS = [*AWKWARD_NAMES, *(f"problem{number}" for number in range(40))]
-
-
-def program(*names):
-    for name in names:
-        if path := shutil.which(name):
-            return path
-    return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {names[0]} on PATH")
 
 
 @pytest.fixture(scope="module")

@@ -20,6 +20,10 @@ TEN = Reference("optimal", 10.0)
     [
         (optimal(10.000001), TEN, "solved"),
         (optimal(10.0001), TEN, "inaccurate"),
+        (optimal(10.0001), Reference("optimal", 10.0, 1e-4), "solved"),
+        (optimal(10.01), Reference("optimal", 10.0, 1e-4), "inaccurate"),
+        (optimal(10.000001), Reference("optimal", 10.0, 1e-9), "solved"),
+        (Record(status="unsupported"), TEN, "unsupported"),
         (optimal(10, primal=1e-5, gap=1e-3), TEN, "solved"),
         (optimal(10, primal=0.1), TEN, "inaccurate"),
         (optimal(math.nan), TEN, "inaccurate"),

@@ -2,6 +2,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import attrs
 import pytest
 
 from kfipm import InputError
@@ -27,13 +28,13 @@ def test_a_store_of_format_1_still_opens_and_draws(tmp_path):
 
 def newer_store(path):
     fill_store(path.parent, ["a"], ["p"])
-    run_sql(path, "PRAGMA user_version = 2")
+    run_sql(path, "PRAGMA user_version = 3")
 
 
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (newer_store, "format 2"),
+        (newer_store, "format 3"),
         (lambda path: path.write_text("my notes"), "not a kfipm store"),
         (lambda path: run_sql(path, "PRAGMA journal_mode=WAL; CREATE TABLE runs (x)"), "not a kf"),
     ],
@@ -79,3 +80,20 @@ def test_earlier_comparisons_are_kept_and_unfinished_problems_are_declared(tmp_p
     assert load_comparison(tmp_path, number=1).to_dict()["unfinished"] == 0
     with pytest.raises(InputError, match="holds 1 to 2"):
         load_comparison(tmp_path, number=3)
+
+
+def test_a_store_leaves_format_1_only_for_what_that_cannot_hold(tmp_path):
+    def version_and_text_after(design):
+        with open_store(tmp_path / STORE_NAME) as store:
+            store.add_design(design)
+            assert store.design() == design
+        with closing(sqlite3.connect(tmp_path / STORE_NAME)) as database:
+            [version] = database.execute("PRAGMA user_version").fetchone()
+            return version, database.execute("SELECT design FROM comparisons").fetchall()[-1][0]
+
+    linear = made_up_design(["a"], ["p"])
+    version, text = version_and_text_after(linear)
+    assert version == 1 and '"kind"' not in text and '"tolerance"' not in text
+    conic = attrs.evolve(linear.instances[0], kind="SDP", cones="1 psd of order 3")
+    assert version_and_text_after(attrs.evolve(linear, instances=(conic,)))[0] == 2
+    assert version_and_text_after(linear)[0] == 2
