@@ -1,10 +1,12 @@
 """Race kfipm against other interior-point solvers on a folder of problems.
 
-The folder holds the problem files and a reference.csv with the columns name, status, objective.
+The folder holds the problem files and a reference.csv with the columns name, status, objective
+and, optionally, tolerance.
 """
 
 import argparse
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -13,23 +15,28 @@ import attrs
 import numpy as np
 
 from asv_benchmarks.threads import use_one_thread
-from kfipm.comparison.baselines.answer import Answer, Solve
+from kfipm._support.compiler.internals import listen_to_compiler
+from kfipm.comparison.baselines.answer import Answer, Solve, Unsupported
 from kfipm.comparison.baselines.registry import (
     BASELINES,
     installed_baselines,
     prepare_baseline,
 )
 from kfipm.comparison.design.references import TABLE_NAME, read_references
+from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.execution.machine import describe_machine
-from kfipm.comparison.scoring.referee import VERDICTS
+from kfipm.comparison.execution.measuring import without_compiling
+from kfipm.comparison.execution.warm_up import warm_up_problem
+from kfipm.comparison.scoring.referee import VERDICTS, accuracy_for
 from kfipm.comparison.scoring.statistics import TIME_SHIFT, shifted_geometric_mean
+from kfipm.comparison.storage.problem_facts import kind_of
 from kfipm.comparison.storage.records import Reference
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
 from kfipm.kernels.registry import get_kernel
+from kfipm.problems.conic_program import Problem, objective_at
 from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.io.reading import read_problem
-from kfipm.problems.linear_program import LinearProgram
 
 # Each is a kernel and the options of `solve`.
 OURS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -39,25 +46,34 @@ OURS: dict[str, tuple[str, dict[str, Any]]] = {
     "pc-no-presolve": ("touil_fathi", {"method": "predictor-corrector", "presolve": False}),
 }
 DEFAULT_OURS = ("pc-touil_fathi", "pc-classical", "algorithm1")
+# The fastest open solvers of each class, which race by default.
+PEERS = {
+    "LP": ("highs-ipx", "highs-hipo", "clarabel", "piqp"),
+    "QP": ("piqp",),
+    "SOCP": ("clarabel", "ecos"),
+    "quadratic SOCP": ("clarabel",),
+    "SDP": ("csdp",),
+    "quadratic SDP": ("clarabel",),
+}
 ACCURACY = 1e-6
 QUICK_SECONDS = 1.0  # A longer solve is timed once.
-WARM_UP = ("planning:size=2", "random:size=300", "l1_regression:size=200")
-RIGHT, WRONG = "right", "WRONG"
+LP_WARM_UP = ("planning:size=2", "random:size=300", "l1_regression:size=200")
+RIGHT, WRONG, UNSUPPORTED = "right", "WRONG", "n/a"
 
 
 @attrs.frozen
 class Finish:
-    """`outcome` is RIGHT, WRONG for a false claim, or the status of a solve that gave up."""
+    """`outcome` is RIGHT, WRONG for a false claim, UNSUPPORTED, or why a solve gave up."""
 
     outcome: str
-    seconds: float
-    iterations: int
+    seconds: float = np.nan
+    iterations: int = 0
 
 
 Heat = dict[str, Finish]  # One problem's finishes, by contestant.
 
 
-def prepare(contestant: str, problem: LinearProgram, time_limit: float | None) -> Solve:
+def prepare(contestant: str, problem: Problem, time_limit: float | None) -> Solve:
     if contestant not in OURS:
         return prepare_baseline(contestant, problem, time_limit)
     name, options = OURS[contestant]
@@ -79,38 +95,51 @@ def prepare(contestant: str, problem: LinearProgram, time_limit: float | None) -
     return run
 
 
-def judge(answer: Answer, problem: LinearProgram, reference: Reference, time_limit: float) -> str:
+def prepare_all(
+    contestants: Sequence[str], problem: Problem, time_limit: float | None
+) -> dict[str, Solve]:
+    """Those of the contestants that can take the problem."""
+    solvers = {}
+    for name in contestants:
+        with suppress(Unsupported):
+            solvers[name] = prepare(name, problem, time_limit)
+    return solvers
+
+
+def judge(contestant: str, answer: Answer, problem: Problem, reference: Reference) -> str:
+    """A peer's right value counts whatever its status. kfipm must also say that it is optimal."""
     claims = answer.status.split("_or_")
-    if claims[0] not in VERDICTS:
-        return answer.status
-    if reference.status not in claims:
-        return WRONG
+    is_right = reference.status in claims
     if reference.objective is not None:
-        error = abs(problem.c @ answer.x + problem.constant - reference.objective)
-        if not error <= ACCURACY * (1 + abs(reference.objective)):
-            return WRONG
-    return RIGHT if answer.seconds <= time_limit else "time_limit"
+        has_point = answer.x is not None and len(answer.x) == len(problem.c)
+        error = abs(objective_at(problem, answer.x) - reference.objective) if has_point else np.inf
+        is_close = error <= accuracy_for(reference, ACCURACY) * (1 + abs(reference.objective))
+        is_right = is_close and (is_right or contestant not in OURS)
+    return RIGHT if is_right else WRONG if claims[0] in VERDICTS else answer.status
 
 
 def run_heat(
-    problem: LinearProgram,
+    problem: Problem,
     reference: Reference,
     contestants: Sequence[str],
     time_limit: float,
     repeats: int,
+    clock: Clock,
 ) -> Heat:
     """The contestants take turns, so that a slow spell of the machine hits all alike."""
-    solvers = {name: prepare(name, problem, time_limit) for name in contestants}
+    solvers = prepare_all(contestants, problem, time_limit)
     heat: Heat = {}
     for _ in range(repeats):
         for name, run in solvers.items():
             best = heat.get(name)
             if best is None or (best.outcome == RIGHT and best.seconds < QUICK_SECONDS):
-                answer = run()
+                answer = without_compiling(run, clock)
                 if best is None or answer.seconds < best.seconds:
-                    outcome = judge(answer, problem, reference, time_limit)
+                    outcome = judge(name, answer, problem, reference)
+                    if outcome == RIGHT and answer.seconds > time_limit:
+                        outcome = "time_limit"
                     heat[name] = Finish(outcome, answer.seconds, answer.iterations)
-    return heat
+    return {name: heat.get(name, Finish(UNSUPPORTED)) for name in contestants}
 
 
 def time_ratio(heats: Sequence[Heat], ours: str, theirs: str) -> tuple[float, int]:
@@ -135,7 +164,7 @@ def entries_of(folder: Path, chosen: Sequence[str] | None) -> dict[str, tuple[Pa
 
 
 def print_row(label: str, cells: Sequence[object]) -> None:
-    print(f"{label:<24}" + "".join(f"{cell!s:>17}" for cell in cells), flush=True)
+    print(f"{label:<28}" + "".join(f"{cell!s:>17}" for cell in cells), flush=True)
 
 
 def finish_cell(finish: Finish) -> str:
@@ -151,7 +180,8 @@ def print_summary(heats: Sequence[Heat], contestants: Sequence[str]) -> None:
 
     print()
     print_row("", contestants)
-    for label, outcome in ((f"right, of {len(heats)}", RIGHT), ("wrong claims", WRONG)):
+    tallies = {f"right, of {len(heats)}": RIGHT, "wrong claims": WRONG, "cannot take": UNSUPPORTED}
+    for label, outcome in tallies.items():
         print_row(label, [sum(h[name].outcome == outcome for h in heats) for name in contestants])
     print_row("iterations (geo. mean)", [iterations(name) for name in contestants])
     print("\nTime of the row over time of the column (problems that both get right)")
@@ -160,22 +190,37 @@ def print_summary(heats: Sequence[Heat], contestants: Sequence[str]) -> None:
         print_row(ours, [f"{ratio:.2f} ({count})" if count else "-" for ratio, count in ratios])
 
 
+def default_contestants(kinds: Sequence[str]) -> list[str]:
+    peers = (name for kind in kinds for name in PEERS[kind])
+    return [*DEFAULT_OURS, *(name for name in peers if name in installed_baselines())]
+
+
+def warm_up(contestants: Sequence[str], kind: str) -> None:
+    problems = map(generate_problem, LP_WARM_UP) if kind == "LP" else [warm_up_problem(kind)]
+    for problem in problems:
+        for run in prepare_all(contestants, problem, None).values():
+            run()
+
+
 def race(arguments: argparse.Namespace) -> None:
     entries = entries_of(arguments.folder, arguments.problems)
-    contestants = list(dict.fromkeys(arguments.contestants))
+    problems = {name: read_problem(path) for name, (path, _) in entries.items()}
+    kinds = list(dict.fromkeys(map(kind_of, problems.values())))
+    contestants = list(dict.fromkeys(arguments.contestants or default_contestants(kinds)))
     use_one_thread()
-    for spec in WARM_UP:
-        for name in contestants:
-            prepare(name, generate_problem(spec), None)()
+    for kind in kinds:
+        warm_up(contestants, kind)
+    clock = Clock(lambda *_: None)
+    listen_to_compiler(clock)
 
     machine = describe_machine()
     versions = ", ".join(f"{name} {number}" for name, number in machine["versions"].items())
     print(f"{machine['processor']}, one thread; {versions}\n")
     print_row("ms (iterations)", contestants)
     heats = []
-    for name, (path, reference) in entries.items():
-        problem = read_problem(path)
-        heat = run_heat(problem, reference, contestants, arguments.time_limit, arguments.repeats)
+    limits = arguments.time_limit, arguments.repeats
+    for name, (_, reference) in entries.items():
+        heat = run_heat(problems.pop(name), reference, contestants, *limits, clock)
         print_row(name, [finish_cell(finish) for finish in heat.values()])
         heats.append(heat)
     print_summary(heats, contestants)
@@ -188,7 +233,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         "--contestants",
         nargs="+",
         choices=[*OURS, *BASELINES],
-        default=[*DEFAULT_OURS, *installed_baselines()],
+        help="by default, kfipm and the installed peers of the problems' class",
     )
     parser.add_argument("--problems", nargs="+", metavar="NAME", help="race only on these")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds a solve (60)")
