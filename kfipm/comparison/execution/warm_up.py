@@ -22,4 +22,5 @@ def warm_up_problem(kind: str) -> Problem:
     e, random = np.concatenate(list(identities.values())), np.random.default_rng(0)
     A, factor = random.normal(size=(3, len(e))), random.normal(size=(2, len(e)))
     Q = factor.T @ factor * (kind not in ("SOCP", "SDP"))
-    return ConicProgram.standard(A, A @ e, e - Q @ e, identities, Q, start=(e, np.zeros(3), e))
+    start = e, np.zeros(3), e
+    return ConicProgram.standard(A, A @ e, e - Q @ e, list(identities), Q, start=start)

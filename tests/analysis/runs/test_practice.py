@@ -72,3 +72,17 @@ def test_runs_outside_the_theory_are_refused():
         kfipm.check_run(run(kernel="self_regular_gamma", step="line-search"))
     with pytest.raises(kfipm.InputError, match="algorithm1"):
         kfipm.check_run(kfipm.solve("identity:5", method="predictor-corrector"))
+
+
+@pytest.mark.parametrize("has_start", [True, False])
+@pytest.mark.parametrize(
+    ("family", "rank"),
+    [("random_qp:3", 6), ("random_socp:3", 6), ("random_sdp:4", 4), ("nearest_correlation:4", 4)],
+)
+def test_a_conic_run_meets_the_bounds_of_its_rank(family, rank, has_start):
+    problem = kfipm.generate_problem(family)
+    start = problem.start if has_start else None
+    result = kfipm.solve(problem, start=start, step="default", theta=0.5, tol=1e-4)
+    check, n = kfipm.check_run(result), rank + (not has_start)
+    assert check.holds and all(item.guaranteed for item in check.comparisons)
+    assert check["psi0"].bound == kfipm.analyze("touil_fathi", n=n, theta=0.5, tau=n).psi0
