@@ -4,6 +4,7 @@ import pytest
 import scipy.sparse
 from scipy.sparse.linalg import splu
 
+import kfipm
 from kfipm.errors import InputError
 from kfipm.problems.cones import blocks_of, entries_in
 from kfipm.problems.conic_program import class_of, objective_at
@@ -91,6 +92,14 @@ def test_start_is_central(family, options):
     }
     pairs = pairs_of_start(generate_problem(family + options))
     assert max(abs(error[kind](x, s)).max() for kind, x, s in pairs) < 1e-13
+
+
+@pytest.mark.parametrize("family", CLASSES)
+def test_algorithm_1_runs_from_the_start_without_centring(family):
+    problem = generate_problem(family, size=12)
+    result = kfipm.solve(problem, start=problem.start)
+    assert (result.status, result.centering_iterations) == ("optimal", 0)
+    assert result.objective == pytest.approx(objective_at(problem, solved_by_clarabel(problem)))
 
 
 @pytest.mark.parametrize("options", OPTIONS)
