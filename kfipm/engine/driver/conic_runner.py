@@ -30,10 +30,10 @@ def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
         return Outcome("infeasible", conflict, certificate=np.zeros(problem.A.shape[0]))
     checker = runner.checker
     assert isinstance(checker, ConicChecker)
-    outcome = _verdict(runner, checker, geometric=bool(E("GEO",1)))
+    outcome = _verdict(runner, checker, geometric=bool(E("GEO",0)))
     if runner.may_restart(outcome) and E("RESTART",1):
         runner.rescues.restarts += 1
-        outcome = better(outcome, _verdict(runner, checker, geometric=not E("GEO",1)))
+        outcome = better(outcome, _verdict(runner, checker, geometric=not E("GEO",0)))
     return outcome
 
 

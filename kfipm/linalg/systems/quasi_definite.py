@@ -57,14 +57,16 @@ class QuasiDefinite:
         """Far slower, and stable for any diagonal. False if it is too costly, or fails."""
         if len(self._factor.panels) > pivoting.MOST_ENTRIES or not np.isfinite(self.values).all():
             return False
-        starts, indices = (part.astype(np.int32) for part in self._triangle)
-        half = scipy.sparse.csc_array((self.values[self.size :], indices, starts), (self.size,) * 2)
-        diagonal = scipy.sparse.diags_array(self.values[: self.size] + added)
         try:
-            self._pivoted = pivoting.factor(half + half.T + diagonal)
+            self._pivoted = pivoting.factor(self.sparse(added))
         except ArithmeticError:
             return False
         return True
+
+    def sparse(self, added: Floats) -> Any:
+        starts, indices = (part.astype(np.int32) for part in self._triangle)
+        half = scipy.sparse.csc_array((self.values[self.size :], indices, starts), (self.size,) * 2)
+        return half + half.T + scipy.sparse.diags_array(self.values[: self.size] + added)
 
     def solve(self, vector: Floats) -> None:
         """Overwrite `vector` with the solution."""

@@ -62,14 +62,9 @@ def add_congruence(pieces: Pieces, W: Floats, signs: Floats, slots: Indices, out
             _times_piece(pieces, a, W[block], depth, place, right)
             begin, end = pieces.starts[first], pieces.starts[a + 1]
             if _BLAS_SPEED * depth * (end - begin) > depth * order * order + _BLAS_CALL:
-                for t in range(depth):
-                    for k in range(order):
-                        left[t * order + k] = -W[block, support[t], k]
-                factors = (pointer(left, 0), order), (pointer(right, 0), order)
-                product = pointer(full, 0)
-                subtract_product((order, order, depth), *factors, 0.0, (product, order))
+                _multiply(W[block], support[:depth], left, right, full)
                 for e in range(begin, end):
-                    sampled[e] = product[pieces.i[e] * order + pieces.j[e]]
+                    sampled[e] = full[pieces.i[e] * order + pieces.j[e]]
             else:
                 _sample(pieces, begin, end, W[block], support[:depth], right, sampled)
             row = pair + (a - first) * (a - first + 1) // 2 - first
@@ -102,6 +97,37 @@ def add_weighted(
                 for b in range(a + 1):
                     out[slots[pair + a * (a + 1) // 2 + b]] -= signs[block] * total[a, b]
         pair += count * (count + 1) // 2
+
+
+@jit
+def scale_pieces(pieces: Pieces, P: Floats, places: Indices, out: Floats) -> None:
+    """Write the vector of each PᵀAₐP to out[places[a], its block]."""
+    order = P.shape[1]
+    left, right, full = np.empty((3, order * order))
+    support, place = np.empty(order, np.int64), np.full(order, -1)
+    for block in range(len(P)):
+        for a in range(pieces.first[block], pieces.first[block + 1]):
+            depth = _support(pieces, a, support, place)
+            _times_piece(pieces, a, P[block], depth, place, right)
+            _multiply(P[block], support[:depth], left, right, full)
+            vector = out[places[a], block]
+            for j in range(order):
+                for i in range(j):
+                    vector[j * (j + 1) // 2 + i] = math.sqrt(2.0) * full[j * order + i]
+                vector[j * (j + 1) // 2 + j] = full[j * order + j]
+            for t in range(depth):
+                place[support[t]] = -1
+
+
+@jit_pass
+def _multiply(W: Floats, support: Indices, left: Floats, right: Floats, out: Floats) -> None:
+    """WᵀAₐW in full, by BLAS, from the `right` of `_times_piece`."""
+    order = len(W)
+    for t in range(len(support)):
+        for k in range(order):
+            left[t * order + k] = -W[support[t], k]
+    first, second = (pointer(left, 0), order), (pointer(right, 0), order)
+    subtract_product((order, order, len(support)), first, second, 0.0, (pointer(out, 0), order))
 
 
 @jit_pass

@@ -14,7 +14,7 @@ E=lambda k,d: type(d)(os.environ.get(k,d))
 # The pair that blocks a step is left with this share of the mean product.
 _BLOCKER_SHARE = 0.05
 _LEAST_FRACTION, _MOST_FRACTION = 0.9, 1 - 1e-6
-_KAPPA=E("KAPPA",1); _SEP=E("SEP",1); _CURVED=E("CURVED",0.99); _LOW=E("LOW",0.9)
+_KAPPA=E("KAPPA",0); _SEP=E("SEP",1); _CURVED=E("CURVED",0.99); _LOW=E("LOW",0.9)
 
 
 class Direction:

@@ -34,9 +34,9 @@ class EliminatedStack:
         self.weigh_quadratic(1.0)
 
     def weigh_quadratic(self, weight: float) -> None:
-        self._q = weight * self._given_q
-        self._q_of_block = self._q[:: self.cone.size // self.cone.count]
-        self._is_quadratic = bool(self._q.any())
+        self.q = weight * self._given_q
+        self._q_of_block = self.q[:: self.cone.size // self.cone.count]
+        self._is_quadratic = bool(self.q.any())
 
     def add_complement(self, slots: Indices, out: Floats) -> None:
         """Add the Schur complement for the present scaling, which `direction` then uses."""
@@ -59,14 +59,29 @@ class EliminatedStack:
         """M is skew between a block and its neighbours."""
         return -sums(self._nodes, self._values * dz[self._entries], size)
 
-    def direction(self, other_terms: Floats, scaled_side: Floats) -> tuple[Floats, Floats, Floats]:
-        """Δz, Δw and the scaled Δz, for the vectors of O and R."""
+    def root(self, other_terms: Floats, scaled_side: Floats) -> Floats:
+        """The matrices from which `direction` follows: for q = 0, the scaled ΔZ = R − GᵀOG."""
         cone, G = self.cone, self.cone.G
         scaled = cone.matrices(scaled_side)
         if other_terms.any():
             scaled -= transposed(G) @ cone.matrices(other_terms) @ G
         if self._is_quadratic:
-            turn = self._turn
-            scaled = transposed(turn) @ (self._weights * (turn @ scaled @ transposed(turn))) @ turn
-        dz = cone.vector(G @ scaled @ transposed(G))
-        return dz, other_terms + self._q * dz, cone.vector(scaled)
+            return np.sqrt(self._weights) * (self._turn @ scaled @ transposed(self._turn))
+        return scaled
+
+    def direction(self, root: Floats) -> tuple[Floats, Floats]:
+        """Δz, plain and scaled."""
+        cone, G = self.cone, self.cone.G
+        if self._is_quadratic:
+            root = transposed(self._turn) @ (np.sqrt(self._weights) * root) @ self._turn
+        return cone.vector(G @ root @ transposed(G)), cone.vector(root)
+
+    def scaled_pieces(self, nodes: Indices) -> Floats:
+        """For each of the sorted `nodes`, a column: how far a unit of it lowers the `root`."""
+        cone, pieces = self.cone, self._pieces
+        P = cone.G @ transposed(self._turn) if self._is_quadratic else cone.G
+        columns = np.zeros((len(nodes), cone.count, cone.size // cone.count))
+        schur.scale_pieces(pieces, P, np.searchsorted(nodes, self.cliques.nodes), columns)
+        if self._is_quadratic:
+            columns *= np.sqrt(self._weights[:, *triangle(cone.order)])
+        return columns.reshape(len(nodes), cone.size).T

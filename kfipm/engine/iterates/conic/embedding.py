@@ -71,7 +71,7 @@ def _least_squares_guess(
     if primal_size == 0 and len(in_q):
         primal_size = dual_size / _size(in_q)
     dual_size += E("QS",0.0) * primal_size * _size(in_q)
-    return primal, dual, _power_of_four(primal_size), _power_of_four(dual_size)
+    return primal, dual, _power_of_four(primal_size*E('BP',1.0)), _power_of_four(dual_size*E('BD',1.0))
 
 
 def _start(form: Form, layout: Layout, primal: Floats, dual: Floats, centred: bool) -> Floats:

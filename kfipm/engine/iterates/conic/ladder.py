@@ -17,7 +17,7 @@ _STRONGER = ((1e-9, 1e-13), (1e-7, 1e-11))
 _WITH_PIVOTING = E("PREG",1e-14)
 # A direction may miss the equations by this share of the residuals, plus the rounding level.
 _ERROR_SHARE = E("SHARE",0.02)
-_ROUNDING = 1e-14
+_ROUNDING = E("ROUND",1e-16)
 # Errors, as multiples of the allowed one, that call for pivoting and for more regularisation.
 _WORTH_PIVOTING = 5.0
 _UNUSABLE = 50.0
@@ -31,10 +31,15 @@ class Ladder:
     def __init__(self, newton: Newton, rescues: Rescues, unit: float) -> None:
         """`unit` is the size of the terms of a residual, for τₑ = 1."""
         self._newton, self._rescues, self._unit = newton, rescues, unit
-        self.failures = 0
+        self.failures, self._needs_stability, self._is_stable = 0, False, False
 
     def factor(self) -> None:
         self._newton.equations.assemble()
+        self._is_stable = self._needs_stability and self._newton.equations.factor_stably(_WITH_PIVOTING)
+        if self._is_stable:
+            self._rescues.pivoted_factorisations += 1
+            self._newton.after_factoring()
+            return
         self._factor(*_WEAKEST)
 
     def accurate(self, direction: Floats, share: float, r: Floats) -> Floats:
@@ -46,10 +51,11 @@ class Ladder:
             other = self._refined(newton.direction(share, r), share, weights)
             return other if other[0] < error else (error, best)
 
-        if error > _WORTH_PIVOTING and newton.equations.factor_with_pivoting(_WITH_PIVOTING):
+        if error > _WORTH_PIVOTING and not self._is_stable and newton.equations.factor_stably(_WITH_PIVOTING):
             rescues.pivoted_factorisations += 1
             newton.after_factoring()
-            error, best = retry()
+            before, (error, best) = error, retry()
+            self._needs_stability = error < before and bool(newton.layout.stacks)
         for regularisation in _STRONGER:
             if error <= _UNUSABLE:
                 break
