@@ -7,7 +7,7 @@ from kfipm.problems.io.reading import named_format
 
 FOLDERS = {"LP": "netlib", "QP": "qp", "SOCP": "socp", "SDP": "sdp"}
 # The most rows, columns and nonzeros of A and Q, in sum. Every LP is taken.
-LARGEST = {"QP": 10_000, "SOCP": 25_000, "SDP": 10_000}
+LARGEST = {"QP": 5_000, "SOCP": 25_000, "SDP": 6_000}
 # For small updates: families with a start.
 FAMILIES = {
     "LP": ["identity:size=10,30,100,300", "random:size=10,30,100,300"],
