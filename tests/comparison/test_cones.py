@@ -9,6 +9,7 @@ import pytest
 
 import kfipm
 from kfipm.cli.main import main
+from kfipm.comparison.baselines.registry import installed_baselines
 from kfipm.comparison.execution import kernel_runs
 from kfipm.comparison.execution.warm_up import warm_up_problem
 from kfipm.comparison.reports.wording import bound_lines
@@ -28,11 +29,11 @@ FAMILIES = {
 def test_kernels_and_baselines_meet_on_every_class(tmp_path, monkeypatch):
     monkeypatch.setattr(kfipm.Comparison, "write", lambda *_: None)  # Drawing is tested elsewhere.
     takes = {"clarabel": KINDS, "piqp": ("LP", "QP"), "ecos": ("SOCP",), "csdp": ("SDP",)}
-    for name in takes:
-        program(name) if name == "csdp" else pytest.importorskip(name)
-    options = {"baselines": list(takes), "out": tmp_path, **QUIET}
+    program("csdp")
+    peers = [name for name in takes if name in installed_baselines()]
+    options = {"baselines": peers, "out": tmp_path, **QUIET}
     comparison = kfipm.compare("classical", list(FAMILIES), **options)
-    assert len(comparison.runs) == 25
+    assert len(comparison.runs) == len(FAMILIES) * (1 + len(peers))
     for run in comparison.runs:
         assert run["problem_class"] == FAMILIES[run["problem"]]
         is_taken = run["problem_class"] in takes.get(run["contender"], KINDS)

@@ -109,6 +109,12 @@ def test_a_dask_cluster_gives_the_same_counts(one_process, scheduler):
     assert counts(on_dask) == counts(one_process)
 
 
+def test_a_conic_problem_runs_on_a_dask_cluster(scheduler):
+    [run] = compare("classical", "random_sdp:4", scheduler=scheduler, progress=False).runs
+    here = kfipm.solve("random_sdp:4", "classical")
+    assert (run["outcome"], run["steps"]) == ("solved", here.inner_iterations)
+
+
 def test_a_method_from_a_script_runs_on_a_dask_cluster(scheduler):
     class Local(FewSteps):  # No worker could import it.
         name = "local"

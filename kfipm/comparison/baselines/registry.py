@@ -48,9 +48,10 @@ def prepare_baseline(name: str, problem: Problem, time_limit: float | None = Non
     Raises `Unsupported` if the baseline cannot take the problem.
     """
     require_baseline(name)
-    baseline, kind = BASELINES[name], kind_of(problem)
-    if kind not in baseline.kinds:
-        raise Unsupported(f"is for {' and '.join(baseline.kinds)} only, not for {kind}")
+    baseline = BASELINES[name]
+    if kind_of(problem) not in baseline.kinds:
+        linear = " without Q" if kind_of(problem).split()[-1] in baseline.kinds else ""
+        raise Unsupported(f"is for {' and '.join(baseline.kinds)}{linear} only")
     return baseline.prepare(problem, time_limit)
 
 

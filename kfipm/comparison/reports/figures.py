@@ -155,8 +155,9 @@ def _convergence(scores: Scores) -> Figure | None:
                 axes.plot(*unpack_curve(curve), markevery=0.25, **style)
         axes.set(title=wording.shortened(scores.instances[column].label, 32), xlabel="Newton step")
         log_scale(axes, "y")
-        lengths = np.maximum(scores.steps[list(_coloured(scores)), column], 1)
-        if lengths.max() > 10 * lengths.min():
+        ran = [row for row in _coloured(scores) if scores.taken[row, column]]
+        lengths = np.maximum(scores.steps[ran, column], 1)
+        if not ran or lengths.max() > 10 * lengths.min():
             log_scale(axes, "x")
         else:  # The slowest grey lines may run off the edge.
             axes.set_xlim(0, min(axes.get_xlim()[1], 3 * lengths.max()))

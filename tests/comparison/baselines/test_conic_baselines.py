@@ -138,10 +138,10 @@ def test_csdp_is_spared_an_empty_row():
 @pytest.mark.parametrize(
     ("name", "problem", "reason"),
     [
-        ("highs-ipx", generate_problem("random_qp:3"), "LP only, not for QP"),
-        ("piqp", generate_problem("random_socp:2"), "not for SOCP"),
-        ("ecos", planted([SOC], [], True, "min")[0], "not for quadratic SOCP"),
-        ("csdp", generate_problem("nearest_correlation:3"), "not for quadratic SDP"),
+        ("highs-ipx", generate_problem("random_qp:3"), "for LP only"),
+        ("piqp", generate_problem("random_socp:2"), "for LP and QP only"),
+        ("ecos", planted([SOC], [], True, "min")[0], "for SOCP without Q only"),
+        ("csdp", generate_problem("nearest_correlation:3"), "for SDP without Q only"),
         ("csdp", planted([SOC], [PSD], False, "min")[0], "no second-order cones"),
     ],
 )
