@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from kfipm._support.keywords import checks_keywords
-from kfipm.engine.driver.options import Options
 from kfipm.engine.driver.linear_runner import linear_outcome
+from kfipm.engine.driver.options import Options
 from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.driver.runner import Runner
 from kfipm.engine.methods.registry import MethodSource
@@ -120,12 +120,11 @@ def solve(
     _warn_of_residue(model.A)
     try:
         with np.errstate(all="ignore"):  # Whatever is not finite is caught where it matters.
+            runner = Runner(model, as_kernel(kernel), options)
             if isinstance(model, LinearProgram):
-                runner = Runner(model, as_kernel(kernel), options)
                 return runner.result(linear_outcome(runner, model, start))
             from kfipm.engine.driver.conic_runner import conic_outcome  # An LP imports none of it.
 
-            runner = Runner(model, as_kernel(kernel), options)
             return runner.result(conic_outcome(runner, model, start))
     except MemoryError:
         raise InputError("the problem is too large: the memory ran out") from None

@@ -5,6 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from kfipm.engine.driver.linear_runner import linear_outcome
 from kfipm.engine.driver.runner import Runner
 from kfipm.engine.iterates.conic.embedding import embed
 from kfipm.engine.iterates.conic.given_start import iterate_from
@@ -15,9 +16,7 @@ from kfipm.engine.termination.outcome import Outcome, better, candidate
 from kfipm.engine.transforms.conic.form import SEMIDEFINITE
 from kfipm.engine.transforms.conic.formulation import formulate
 from kfipm.engine.transforms.conic.matrix_blocks import with_copies, without_aliases, without_copies
-from kfipm.problems.conic_program import ConicProgram
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
+from kfipm.problems.conic_program import ConicProgram, class_of, linear_part
 
 
 def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
@@ -26,14 +25,16 @@ def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
         return runner.from_start(
             iterate, lambda: formulation.standard_point(*iterate.newton.point[:2])
         )
+    if class_of(problem) == "LP":  # Its own engine is faster, and has a presolve.
+        return linear_outcome(runner, linear_part(problem), None)
     if conflict := crossed_bounds(problem):
         return Outcome("infeasible", conflict, certificate=np.zeros(problem.A.shape[0]))
     checker = runner.checker
     assert isinstance(checker, ConicChecker)
-    outcome = _verdict(runner, checker, geometric=bool(E("GEO",0)))
-    if runner.may_restart(outcome) and E("RESTART",1):
+    outcome = _verdict(runner, checker, geometric=True)
+    if runner.may_restart(outcome):
         runner.rescues.restarts += 1
-        outcome = better(outcome, _verdict(runner, checker, geometric=not E("GEO",0)))
+        outcome = better(outcome, _verdict(runner, checker, geometric=False))
     return outcome
 
 

@@ -113,7 +113,9 @@ class Runner:
         if outcome.status == "unbounded":
             objective = -math.inf if problem.sense == "min" else math.inf
         s = None if x is None or y is None else self.checker.reduced_costs(x, y)
-        cones = ((), ()) if isinstance(problem, LinearProgram) else (problem.cones, problem.row_cones)
+        cones = (
+            ((), ()) if isinstance(problem, LinearProgram) else (problem.cones, problem.row_cones)
+        )
         return Result(
             status=outcome.status,
             message=outcome.message,

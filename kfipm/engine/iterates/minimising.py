@@ -48,4 +48,6 @@ def advance(search: Search, alpha_max: float, slope: float, curvature: float) ->
     if not low < alpha + move < high or abs(move) > 0.7 * abs(last_move):
         move = (0.5 * (low + high) if high < math.inf else 2.0 * alpha) - alpha
     is_over = trials + 1 == _MOST_TRIALS
-    return Search(is_over, low if is_over and low > 0 else alpha + move, low, high, move, trials + 1)
+    return Search(
+        is_over, low if is_over and low > 0 else alpha + move, low, high, move, trials + 1
+    )

@@ -86,9 +86,7 @@ def is_improving_ray(problem: LinearProgram, ray: Floats) -> bool:
     return Unboundedness(problem).is_proved_by(ray)
 
 
-def certificate_near(
-    claim: Claim, vector: Floats, *, project: bool
-) -> Floats | None:
+def certificate_near(claim: Claim, vector: Floats, *, project: bool) -> Floats | None:
     """A checked certificate near `vector`, scaled exactly to a largest entry between 1 and 2."""
     vector = claim.mended(vector, project=project)
     if not claim.is_proved_by(vector):

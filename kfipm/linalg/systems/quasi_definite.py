@@ -13,7 +13,7 @@ from kfipm.linalg.sparse import INDEX
 from kfipm.linalg.symbolic.elimination import eliminate
 from kfipm.linalg.symbolic.graph import Triangle, graph_of
 from kfipm.linalg.symbolic.ordering import minimum_degree
-from kfipm.linalg.systems import planning, pivoting
+from kfipm.linalg.systems import pivoting, planning
 
 
 class Cliques(NamedTuple):

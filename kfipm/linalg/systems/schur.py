@@ -43,7 +43,9 @@ def pieces_of(
     first = np.searchsorted(keys // stride, np.arange(count + 1))
     half = values * np.where(i == j, 0.5, math.sqrt(0.5))
     starts = np.concatenate(([0], np.cumsum(lengths[order])))
-    pieces = Pieces(first, starts, i[entries].astype(INDEX), j[entries].astype(INDEX), half[entries])
+    pieces = Pieces(
+        first, starts, i[entries].astype(INDEX), j[entries].astype(INDEX), half[entries]
+    )
     return pieces, Cliques(first, keys[order] % stride)
 
 

@@ -6,23 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.iterates.conic.equations import SCALED_W, SCALED_Z, W, Z
+from kfipm.engine.iterates.conic.equations import SCALED_Z, W, Z
 from kfipm.engine.iterates.conic.newton import Newton
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 
-# The pair that blocks a step is left with this share of the mean product.
+# In an orthant, the pair that blocks a step is left with this share of the mean product.
 _BLOCKER_SHARE = 0.05
-_LEAST_FRACTION, _MOST_FRACTION = 0.9, 1 - 1e-6
-_KAPPA=E("KAPPA",0); _SEP=E("SEP",1); _CURVED=E("CURVED",0.99); _LOW=E("LOW",0.9)
+# The fractions of the way to the boundary. A curved one is approached with more care.
+_LEAST_FRACTION, _MOST_FRACTION, _MOST_IF_CURVED = 0.9, 1 - 1e-6, 0.99
 
 
 class Direction:
     """Valid until the point moves. `r` is its scaled right-hand side."""
 
-    def __init__(self, newton: Newton, vector: Floats, r: Floats, pc=False) -> None:
+    def __init__(self, newton: Newton, vector: Floats, r: Floats) -> None:
         self._newton, self._layout, self.vector, self.r = newton, newton.layout, vector, r
-        self.curvature = newton.curvature(vector) if _KAPPA or not pc else 0.0
 
     @property
     def scaled(self) -> Floats:
@@ -40,70 +37,61 @@ class Direction:
     def scaled_after(self, primal: float, dual: float) -> Floats:
         return self._after(primal, dual, slice(SCALED_Z, None))[:, self._layout.paired]
 
-    @cached_property
+    @property
     def alpha_max(self) -> float:
         return min(self._largest_steps)
 
     def longest_steps(self) -> tuple[float, float]:
         """The longest primal and dual steps, up to one."""
-        primal, dual = self._largest_steps if self._may_differ else (self.alpha_max,) * 2
-        return min(primal, 1.0), min(dual, 1.0)
+        return self._up_to_one(*self._largest_steps)
 
     def damped_steps(self) -> tuple[float, float]:
-        """Mehrotra's rule: stop where the blocking pair still has a fair share of the gap."""
-        cone, (primal, dual) = self._layout.cone, self.longest_steps()
-        largest = self._largest_steps
+        """Steps that keep well inside the cone."""
+        longest, (primal, dual) = self.longest_steps(), self._largest_steps
         if self._layout.is_curved:
-            fractions = [_LOW + (_CURVED - _LOW) * min(primal, dual)] * 2
-        else:
-            scaled_z, scaled_w = self.scaled_after(primal, dual)
-            least, fractions = _BLOCKER_SHARE * (scaled_z @ scaled_w) / cone.rank, []
-            for side, rates in enumerate(self._rates):
-                blocker = rates.argmin()
-                is_z = self._layout.is_row[self._layout.owners[blocker]] == side
-                partner = (scaled_w if is_z else scaled_z)[blocker]
-                fraction = 1 - least / (cone.point[blocker] * partner) if partner > 0 else 0.0
-                fractions.append(min(max(fraction, _LEAST_FRACTION), _MOST_FRACTION))
-        for side, rates in enumerate(self._rates):
-            if largest[side] * rates.min() > -1 + 1e-9:  # The embedding's pair blocks.
-                fractions[side] = min(fractions[side], _LOW + (_CURVED - _LOW) * min(primal, dual))
-        primal, dual = (min(1.0, f * step) for f, step in zip(fractions, largest, strict=True))
-        return (primal, dual) if self._may_differ else (min(primal, dual),) * 2
+            fraction = _LEAST_FRACTION + (_MOST_IF_CURVED - _LEAST_FRACTION) * min(longest)
+            return self._up_to_one(fraction * primal, fraction * dual)
+        # Mehrotra's rule, for the pair that blocks first.
+        (of_z, of_w), (z, w) = self._rates, self.scaled_after(*longest)
+        rates, partners = (of_z, w) if of_z.min() < of_w.min() else (of_w, z)
+        blocker, least = rates.argmin(), _BLOCKER_SHARE * (z @ w) / len(z)
+        product = self._layout.cone.point[blocker] * partners[blocker]
+        fraction = float(1 - least / product) if product > 0 else 0.0
+        fraction = min(max(fraction, _LEAST_FRACTION), _MOST_FRACTION)
+        return self._up_to_one(fraction * primal, fraction * dual)
+
+    def _up_to_one(self, primal: float, dual: float) -> tuple[float, float]:
+        if not self._may_differ:
+            primal = dual = min(primal, dual)
+        return min(primal, 1.0), min(dual, 1.0)
 
     @cached_property
     def _may_differ(self) -> bool:
-        """Unequal steps speed up a solution, but spoil a certificate (τₑ ≪ κₑ), and need Q = 0."""
-        tau_e, kappa_e = self._newton.point[: W + 1, -1]
-        return bool(_SEP) and self._newton.Q is None and (not self._layout.embedded or tau_e > 0.01 * kappa_e)
+        """Unequal steps need Q = 0. They spoil a certificate (τₑ ≪ κₑ), and gain a matrix nothing."""
+        if self._newton.is_quadratic or self._layout.stacks:
+            return False
+        point = self._newton.point
+        return not self._layout.embedded or point[Z, -1] > 0.01 * point[W, -1]
 
     @cached_property
     def _rates(self) -> tuple[Floats, Floats]:
-        """Of each eigenvalue's primal side, and of its dual side."""
-        layout = self._layout
-        of_z, of_w = map(layout.cone.rates, self.scaled)
-        is_row = layout.is_row[layout.owners]
-        return np.where(is_row, of_w, of_z), np.where(is_row, of_z, of_w)
+        cone, (dz, dw) = self._layout.cone, self.scaled
+        return cone.rates(dz), cone.rates(dw)
 
     @cached_property
     def _largest_steps(self) -> tuple[float, float]:
-        primal, dual = (float(rates.min()) for rates in self._rates)
+        (of_z, of_w), is_row = self._rates, self._layout.is_row_eigenvalue
+        if not self._may_differ:
+            step = _step_at(np.minimum(of_z.min(), of_w.min()))
+            return step, step
+        primal, dual = np.where(is_row, of_w, of_z).min(), np.where(is_row, of_z, of_w).min()
         if self._layout.embedded:
-            of_tau, of_kappa = (float(rates[-1]) for rates in self._rates)
-            dual = min(dual, of_tau)  # τₑ belongs to both sides.
-            # The first root of (1 + α·of_tau)(1 + α·of_kappa) = α²·bend.
-            bend = self.curvature / self._layout.cone.eigenvalues[-1] ** 2
-            if bend > 0:
-                spread = math.hypot(of_tau - of_kappa, 2 * math.sqrt(bend))
-                dual = min(dual, 0.5 * (of_tau + of_kappa - spread))
+            dual = min(dual, of_z[-1])  # τₑ belongs to both sides.
         return _step_at(primal), _step_at(dual)
 
     def _after(self, primal: float, dual: float, rows: slice) -> Floats:
         steps = primal if primal == dual else self._by_side(primal, dual, rows)
-        after = self._newton.point[rows] + steps * self.vector[rows]
-        if self.curvature:
-            # Rows come in pairs that end in τₑ and κₑ, plain or scaled, with the same product.
-            after[1::2, -1] -= primal * primal * self.curvature / after[::2, -1]
-        return after
+        return self._newton.point[rows] + steps * self.vector[rows]
 
     def _by_side(self, primal: float, dual: float, rows: slice) -> Floats:
         is_row = self._layout.is_row
@@ -112,4 +100,4 @@ class Direction:
 
 
 def _step_at(rate: float) -> float:
-    return math.inf if rate >= 0 else -1 / rate
+    return math.inf if rate >= 0 else -1 / float(rate)

@@ -11,15 +11,13 @@ from kfipm.engine.iterates.conic.ladder import Ladder
 from kfipm.engine.iterates.conic.layout import Layout
 from kfipm.engine.iterates.conic.newton import Newton
 from kfipm.engine.iterates.rescues import Rescues
-from kfipm.engine.transforms.conic.form import FREE, Form, in_order_of_kind, sums
+from kfipm.engine.transforms.conic.form import FREE, Form, in_order_of_kind
 from kfipm.engine.transforms.conic.formulation import Formulation
 from kfipm.engine.transforms.conic.scaling import equilibrated, rescaled
 from kfipm.kernels.kernel import Kernel
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 
 # No pair starts with a product above this, however far away its bound is.
-_LARGEST_PRODUCT = E("LP",100.0)
+_LARGEST_PRODUCT = 100.0
 
 
 def embed(
@@ -59,19 +57,15 @@ def _least_squares_guess(
     equations.factor(1e-8, 1e-10, free=0.01)
     found = equations.solve(np.where(is_row, -q, 0.0), zero)
     primal = np.where(is_row, found[W], found[Z])
-    costs = np.where(is_row, 0.0, q)
-    primal_size = _size(primal[~is_row | paired])
-    x = np.where(is_row, 0.0, found[Z])
-    curving = np.where(is_row, 0.0, np.append(form.times(x), 0.0))
-    found = equations.solve(-costs - curving, zero)
+    gradient = np.where(is_row, 0.0, q + np.append(form.times(found[Z] * ~is_row), 0.0))
+    found = equations.solve(-gradient, zero)
     dual = np.where(is_row, found[Z], found[W])
-    dual_size = _size(dual[paired]) + 1e-6 * _size(costs) + _size(dual[is_row]) * E("YS",0.0)
-    if not paired.any(): dual_size = _size(dual[is_row])
-    in_q = form.values[(form.rows == form.columns)]
-    if primal_size == 0 and len(in_q):
-        primal_size = dual_size / _size(in_q)
-    dual_size += E("QS",0.0) * primal_size * _size(in_q)
-    return primal, dual, _power_of_four(primal_size*E('BP',1.0)), _power_of_four(dual_size*E('BD',1.0))
+    primal_size = _size(primal[~is_row | paired])
+    dual_size = _size(dual[paired]) + _size(dual[is_row]) + 1e-6 * _size(gradient)
+    curvature = _size(form.values[form.rows == form.columns])
+    if primal_size == 0 and curvature > 0:
+        primal_size = dual_size / curvature
+    return primal, dual, _power_of_four(primal_size), _power_of_four(dual_size)
 
 
 def _start(form: Form, layout: Layout, primal: Floats, dual: Floats, centred: bool) -> Floats:
@@ -87,7 +81,7 @@ def _start(form: Form, layout: Layout, primal: Floats, dual: Floats, centred: bo
 
     of_primal = sizes(primal)
     of_dual = 1 / of_primal if centred else np.minimum(sizes(dual), _LARGEST_PRODUCT / of_primal)
-    is_row, point = layout.is_row[owners], np.zeros((4, layout.size))
+    is_row, point = layout.is_row_eigenvalue, np.zeros((4, layout.size))
     point[Z] = np.where(layout.is_row, dual, primal)
     point[::2, paired] = cone.compose(np.where(is_row, of_dual, of_primal))
     point[1::2, paired] = cone.compose(np.where(is_row, of_primal, of_dual))

@@ -101,7 +101,9 @@ class Equations:
         whole = matrix.values.copy()
         self._assemble_kept()
         added[self._in_cliques] *= regularisation
-        self._orthogonal = OrthogonalSystem(self._stacks, matrix.sparse(added).toarray(), self._signs)
+        self._orthogonal = OrthogonalSystem(
+            self._stacks, matrix.sparse(added).toarray(), self._signs
+        )
         matrix.values[:] = whole
         return True
 
@@ -141,7 +143,9 @@ class Equations:
         if self._orthogonal is not None:
             given = [stack.cone.vector(stack.root(-g[stack.own], r[stack.own])) for stack in stacks]
             found = self._orthogonal.solve(nodes, np.concatenate(given))
-            parts = np.split(found, np.cumsum([stack.cone.size for stack in stacks[:-1]], dtype=int))
+            parts = np.split(
+                found, np.cumsum([stack.cone.size for stack in stacks[:-1]], dtype=int)
+            )
             return [stack.cone.matrices(part) for stack, part in zip(stacks, parts, strict=True)]
         for stack in stacks:
             if g[stack.own].any() or r[stack.own].any():

@@ -6,7 +6,7 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.conic.direction import Direction
-from kfipm.engine.iterates.conic.equations import SCALED_Z, W, Z
+from kfipm.engine.iterates.conic.equations import W
 from kfipm.engine.iterates.conic.ladder import Ladder
 from kfipm.engine.iterates.conic.line import ConicLine
 from kfipm.engine.iterates.conic.newton import Newton
@@ -61,12 +61,12 @@ class ConicIterate:
         if not self._layout.embedded:
             self._share = min(max(self._share, 0.0), 1.0)
         self.ladder.factor()
-        self._direction = self._towards(self._cone.compose(change), False)
-        self._refine(False)
+        self._direction = self._towards(self._cone.compose(change))
+        self._refine()
         return ConicLine(self.kernel, now, self._layout, self._direction)
 
     def move(self, primal: float, dual: float) -> None:
-        if self.newton.Q is not None:  # Unequal steps would put QΔx into the dual residual.
+        if self.newton.is_quadratic:  # Unequal steps would put QΔx into the dual residual.
             primal = dual = min(primal, dual)
         self.newton.move_to(self._direction.point_after(float(primal), float(dual)))
         self._after_move()
@@ -90,7 +90,6 @@ class ConicIterate:
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
         cone, self._share = self._cone, float(share)
         second_order = cone.product(*self._direction.scaled)
-        second_order[-1] -= self._direction.curvature
         side = cone.compose(one_per_eigenvalue(change, "change", self.n)) - second_order
         self._direction = self._towards(cone.divide(side))
         return self._direction.longest_steps()
@@ -109,16 +108,16 @@ class ConicIterate:
         self._refine()
         return self._direction.damped_steps()
 
-    def _towards(self, scaled_side: Floats, pc=True) -> Direction:
+    def _towards(self, scaled_side: Floats) -> Direction:
         r = np.zeros(self._layout.size)
         r[self._layout.paired] = scaled_side
-        return Direction(self.newton, self.newton.direction(self._share, r), r, pc)
+        return Direction(self.newton, self.newton.direction(self._share, r), r)
 
-    def _refine(self, pc=True) -> None:
+    def _refine(self) -> None:
         found = self._direction
         vector = self.ladder.accurate(found.vector, self._share, found.r)
         if vector is not found.vector:
-            self._direction = Direction(self.newton, vector, found.r, pc)
+            self._direction = Direction(self.newton, vector, found.r)
 
     def _after_move(self) -> None:
         newton = self.newton

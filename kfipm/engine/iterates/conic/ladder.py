@@ -1,27 +1,26 @@
-"""The rescue ladder for cones: refinement, pivoting, and ever stronger regularisation."""
+"""The rescue ladder for cones: refinement, a stable factorisation, and stronger regularisation."""
 
 import math
 
 import numpy as np
 
 from kfipm._support.arrays import Floats
+from kfipm.engine.iterates.conic.equations import Z
 from kfipm.engine.iterates.conic.newton import Newton
 from kfipm.engine.iterates.protocols import Breakdown
 from kfipm.engine.iterates.rescues import Rescues
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 
 # Each is added to the diagonal, and the share by which a pivot moves.
-_WEAKEST = (E("REG",1e-11), E("SHIFT",1e-15))
+_WEAKEST = (1e-11, 1e-15)
 _STRONGER = ((1e-9, 1e-13), (1e-7, 1e-11))
-_WITH_PIVOTING = E("PREG",1e-14)
+_WITH_PIVOTING = 1e-14
 # A direction may miss the equations by this share of the residuals, plus the rounding level.
-_ERROR_SHARE = E("SHARE",0.02)
-_ROUNDING = E("ROUND",1e-16)
+_ERROR_SHARE = 0.02
+_ROUNDING = 1e-16
 # Errors, as multiples of the allowed one, that call for pivoting and for more regularisation.
 _WORTH_PIVOTING = 5.0
 _UNUSABLE = 50.0
-_MOST_REFINEMENTS = E("REFS",8)
+_MOST_REFINEMENTS = 8
 _STAGNATION = 0.7
 
 
@@ -35,12 +34,9 @@ class Ladder:
 
     def factor(self) -> None:
         self._newton.equations.assemble()
-        self._is_stable = self._needs_stability and self._newton.equations.factor_stably(_WITH_PIVOTING)
-        if self._is_stable:
-            self._rescues.pivoted_factorisations += 1
-            self._newton.after_factoring()
-            return
-        self._factor(*_WEAKEST)
+        self._is_stable = False
+        if not (self._needs_stability and self._factor_stably()):
+            self._factor(*_WEAKEST)
 
     def accurate(self, direction: Floats, share: float, r: Floats) -> Floats:
         """`direction` itself if it meets its equations well enough, or else the best substitute."""
@@ -51,10 +47,9 @@ class Ladder:
             other = self._refined(newton.direction(share, r), share, weights)
             return other if other[0] < error else (error, best)
 
-        if error > _WORTH_PIVOTING and not self._is_stable and newton.equations.factor_stably(_WITH_PIVOTING):
-            rescues.pivoted_factorisations += 1
-            newton.after_factoring()
+        if error > _WORTH_PIVOTING and not self._is_stable and self._factor_stably():
             before, (error, best) = error, retry()
+            # A Schur complement that has lost its accuracy does not regain it.
             self._needs_stability = error < before and bool(newton.layout.stacks)
         for regularisation in _STRONGER:
             if error <= _UNUSABLE:
@@ -63,10 +58,16 @@ class Ladder:
             self._factor(*regularisation)
             error, best = retry()
         self.failures += error > _UNUSABLE
-        self.last=error
         if error == math.inf:
             raise Breakdown("the Newton equations have no finite solution")
         return best
+
+    def _factor_stably(self) -> bool:
+        self._is_stable = self._newton.equations.factor_stably(_WITH_PIVOTING)
+        if self._is_stable:
+            self._rescues.pivoted_factorisations += 1
+            self._newton.after_factoring()
+        return self._is_stable
 
     def _factor(self, regularisation: float, shift: float) -> None:
         self._rescues.replaced_pivots += self._newton.equations.factor(regularisation, shift)
@@ -75,7 +76,7 @@ class Ladder:
     def _weights(self, share: float) -> Floats:
         """An error is small enough if its norm is at most one after these weights."""
         newton, layout = self._newton, self._newton.layout
-        rounding = _ROUNDING * self._unit * (newton.point[0, -1] if layout.embedded else 1.0)
+        rounding = _ROUNDING * self._unit * (newton.point[Z, -1] if layout.embedded else 1.0)
         primal, dual = (
             max(1.0, abs(share)) * (_ERROR_SHARE * norm + rounding)
             for norm in newton.norms(newton.residual)

@@ -49,4 +49,5 @@ class Layout:
         self.is_row = np.append(form.is_row, [False] * embedded).astype(bool)
         # The first entry of the block that each eigenvalue belongs to.
         self.owners = np.append(np.repeat(starts, ranks), [form.size] * embedded).astype(int)
+        self.is_row_eigenvalue = self.is_row[self.owners]
         self.is_curved = ends[0] < ends[2]

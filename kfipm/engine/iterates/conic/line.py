@@ -82,7 +82,7 @@ class ConicLine:
     def _side(self, *, is_dual: bool) -> Floats:
         layout = self._layout
         of_z, of_w = map(layout.cone.diagonal, self._direction.scaled)
-        return np.where(layout.is_row[layout.owners] == is_dual, of_z, of_w) / math.sqrt(self.mu)
+        return np.where(layout.is_row_eigenvalue == is_dual, of_z, of_w) / math.sqrt(self.mu)
 
 
 @jit_pass

@@ -7,12 +7,15 @@ the equations without τₑ for g = −(η + δ)ρ and r − 2δλ, and the equa
     ρᵀp − δ·gap = −λᵀr − η·gap.
 
 All these terms vanish with the gap, so none cancels another near the solution.
+
+With Q, a step of α adds α²pᵀQp to the gap, as it does from a feasible start, so the residuals fall
+faster than the gap. Taking that term out of κₑ would keep them in step, but lets one pair block
+what all the others allow: it costs a large update tens of times as many steps.
 """
 
 import math
 
 import numpy as np
-import scipy.sparse
 
 from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.conic.equations import SCALED_W, SCALED_Z, Equations, W, Z
@@ -23,10 +26,8 @@ from kfipm.engine.transforms.conic.form import Form
 class Newton:
     def __init__(self, form: Form, layout: Layout, equations: Equations) -> None:
         self.form, self.layout, self.equations = form, layout, equations
-        self._M, size = form.matrix(), form.size
-        (in_q,) = (form.is_row[form.rows] == form.is_row[form.columns]).nonzero()
-        entries = (form.values[in_q], (form.rows[in_q], form.columns[in_q]))
-        self.Q = scipy.sparse.csr_array(entries, (size, size)) if len(in_q) else None
+        self._M = form.matrix()
+        self.is_quadratic = bool((form.rows == form.columns).any())
         self.point, self.gap = np.zeros((4, layout.size)), 0.0
         self.residual, self._border, self._border_pivot = np.zeros(layout.size), self.point, 1.0
         self._row_weights = layout.is_row.astype(float)
@@ -77,11 +78,3 @@ class Newton:
             delta = (self.residual @ direction[Z] + excess) / self._border_pivot
             direction += delta * self._border
         return direction
-
-    def curvature(self, direction: Floats) -> float:
-        """pᵀQp on the embedding: a step of α lowers τₑκₑ by α² times this."""
-        if self.Q is None or not self.layout.embedded:
-            return 0.0
-        z, dz = self.point[Z], direction[Z]
-        p = dz[:-1] - (dz[-1] / z[-1]) * z[:-1]
-        return max(float(p @ (self.Q @ p)), 0.0)

@@ -13,12 +13,12 @@ import scipy.linalg
 from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.conic.eliminated import EliminatedStack
 from kfipm.linalg import memory
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 
 _MOST_NODES = 2500
 _MOST_MULTIPLICATIONS = 2e10
 _BYTES_PER_ENTRY = 32
+# Pivots must come from R and not from the identity beside it, or the complement is formed after all.
+_PREFERENCE = 1e4
 
 
 def is_affordable(stacks: list[EliminatedStack], nodes: int) -> bool:
@@ -35,21 +35,21 @@ class OrthogonalSystem:
     """`kept` is the dense matrix without the complement, with its pivots of these `signs`."""
 
     def __init__(self, stacks: list[EliminatedStack], kept: Floats, signs: Floats) -> None:
-        self._signs, size = signs, len(signs)
+        size = len(signs)
         self._nodes = np.unique(np.concatenate([stack.cliques.nodes for stack in stacks]))
         pieces = np.vstack([stack.scaled_pieces(self._nodes) for stack in stacks])
-        self._norms = np.sqrt(np.einsum("ij,ij->j", pieces, pieces))
+        norms = np.sqrt(np.einsum("ij,ij->j", pieces, pieces))
         self._Q, R = scipy.linalg.qr(pieces, mode="economic", overwrite_a=True, check_finite=False)
         # The equations of the nodes, with their own signs, and those of the coordinates.
         matrix = np.zeros((size + len(R),) * 2)
         matrix[:size, :size] = signs[:, None] * kept
         matrix[size:, self._nodes], matrix[self._nodes, size:] = R, -R.T
         np.fill_diagonal(matrix[size:, size:], 1.0)
-        # Pivots must come from R and not from that identity, or the complement is formed after all.
         sizes = np.sqrt(abs(kept.diagonal()))
-        sizes[self._nodes] += self._norms
-        self._scale = np.append(1 / np.where(sizes > E("FL",1e-5), sizes, np.where(sizes>0, sizes, 1.0)), np.ones(len(R)))
-        self._scale[:size] *= E("AL",1e4); self._scale[size:] /= E("AL",1e4)
+        sizes[self._nodes] += norms
+        self._scale = np.append(
+            _PREFERENCE / np.where(sizes > 0, sizes, 1.0), np.full(len(R), 1 / _PREFERENCE)
+        )
         matrix *= self._scale[:, None] * self._scale
         with warnings.catch_warnings(action="ignore"):  # A singular matrix shows in the direction.
             self._factor = scipy.linalg.lu_factor(matrix, overwrite_a=True, check_finite=False)

@@ -10,8 +10,7 @@ import attrs
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.bundles import Bundle
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.iterates.linear import orthant
-from kfipm.engine.iterates.linear import newton as equations
+from kfipm.engine.iterates.linear import newton as equations, orthant
 from kfipm.engine.iterates.linear.ladder import WEAKEST
 from kfipm.engine.iterates.linear.newton import Newton
 from kfipm.engine.iterates.linear.point import Point, copy_point, is_embedded

@@ -7,8 +7,7 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.iterates.linear import orthant
-from kfipm.engine.iterates.linear import directions, newton as equations
+from kfipm.engine.iterates.linear import directions, newton as equations, orthant
 from kfipm.engine.iterates.linear.directions import CORRECT, PREDICT, RECENTRE, for_stage
 from kfipm.engine.iterates.linear.ladder import Ladder, Units
 from kfipm.engine.iterates.linear.line import LinearLine

@@ -38,7 +38,9 @@ class ConicChecker:
         """A candidate for "optimal", with x put within its bounds, and its accuracy."""
         problem = self.problem
         x = np.where(self.columns.is_curved, x, np.clip(x, problem.col_lower, problem.col_upper))
-        if not (problem.c.any() or problem.Q.nnz):  # Any feasible point is optimal; y = 0 proves it.
+        if not (
+            problem.c.any() or problem.Q.nnz
+        ):  # Any feasible point is optimal; y = 0 proves it.
             y = np.zeros(len(y))
         return x, y, self.measure(x, y)
 

@@ -13,8 +13,6 @@ from kfipm.engine.termination.conic.checker import ConicChecker
 from kfipm.engine.termination.outcome import Outcome, Status, candidate, infeasible, unbounded
 from kfipm.engine.termination.stalling import StallWatch
 from kfipm.engine.transforms.conic.formulation import Formulation
-import os
-DEBUG=os.environ.get("DEBUG")
 
 # The tolerance is absolute for tiny data, so the scaled problem must meet this multiple of it too.
 _SCALED_TOLERANCE = 100.0
@@ -61,7 +59,6 @@ class ConicStopping:
         if residual <= 1e-3 or self._size == math.inf:
             self._size = abs(self._checker.objective(self.solution()[0]))
         error = max(gap / (self._unit + self._size), residual)
-        if DEBUG: print(f"gap {gap/(1+self._size):.1e} res {iterate.primal_norm/tau_e:.1e} {iterate.dual_norm/tau_e:.1e} mu {iterate.gap:.1e} tau {tau_e:.1e} kap {iterate.kappa_e:.1e} err {getattr(iterate.ladder,'last',0):.1e} |z| {abs(point[0]).max():.1e} |w| {abs(point[1]).max():.1e}", *(f"{v:.1e}" for v in attrs.astuple(self._checker.measure(*self.solution()))), f"{self._size:.9g}", attrs.astuple(iterate.ladder._rescues)[:4], f"v {iterate.scaled(iterate.gap/iterate.n).min():.2f}")
         if error < 0.99 * self._best_error:
             self._best, self._best_error = point, error
 
@@ -90,7 +87,9 @@ class ConicStopping:
         return self.verdict() or self.conclude("stopped", "the method ended before a verdict held")
 
     def _solution_at(self, point: Floats) -> tuple[Floats, Floats]:
-        return self._formulation.solution(point[Z, :-1] / point[Z, -1], point[W, :-1] / point[Z, -1])
+        return self._formulation.solution(
+            point[Z, :-1] / point[Z, -1], point[W, :-1] / point[Z, -1]
+        )
 
     def _optimum(self, point: Floats) -> Outcome | None:
         outcome = candidate(*self._checker.checked(*self._solution_at(point)))

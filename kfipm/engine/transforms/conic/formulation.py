@@ -16,8 +16,8 @@ from kfipm.engine.transforms.conic.form import (
     Pair,
     sums,
 )
-from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.cones import Cones, blocks_of, rotated, rotation
+from kfipm.problems.conic_program import ConicProgram
 
 # A variable is measured from its bound, unless that is this far on the other side of zero: a far
 # origin would cost it digits. Such a bound becomes a row, as the second bound of a box does.

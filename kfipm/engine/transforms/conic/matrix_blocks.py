@@ -147,6 +147,9 @@ def _must_be_copied(form: Form) -> Flags:
 
 def _neighbour_counts(form: Form) -> Indices:
     """For each semidefinite block; zero for the others."""
-    labels, own = form.labels(), (form.kind[form.rows] == SEMIDEFINITE) & (form.rows != form.columns)
+    labels, own = (
+        form.labels(),
+        (form.kind[form.rows] == SEMIDEFINITE) & (form.rows != form.columns),
+    )
     pairs = np.unique(labels[form.rows[own]] * form.size + form.columns[own])
     return np.bincount(pairs // form.size, minlength=labels[-1] + 1)

@@ -9,18 +9,26 @@ from kfipm.engine.transforms.scaling import balance, power_of_two
 
 _GEOMETRIC_PASSES = 2
 _RUIZ_PASSES = 2
+# A column whose entries in A are tiny must not blow Q up. No diagonal entry of Q may end up over
+# this multiple of their first decile.
+_CURVATURE_RANGE = 1e4
 
 
 def equilibrated(form: Form, *, geometric: bool) -> Floats:
-    """Powers of two, so that nothing rounds. Q counts only for a column that is in no row."""
+    """Powers of two, so that nothing rounds."""
     labels = form.labels()
     in_a = form.is_row[form.rows] & ~form.is_row[form.columns]
     rows, columns = labels[form.rows[in_a]], labels[form.columns[in_a]]
     sizes, (scale, largest, smallest) = abs(form.values[in_a]), np.ones((3, labels[-1] + 1))
+    on_diagonal = form.rows == form.columns
+    in_q, curvature = labels[form.rows[on_diagonal]], form.values[on_diagonal]
     for sweep in range(_GEOMETRIC_PASSES + _RUIZ_PASSES):
-        for own, other in ((columns, rows), (rows, columns)):
-            by_mean = geometric and sweep < _GEOMETRIC_PASSES
-            _sweep(own, other, sizes, scale, largest, smallest, by_mean)
+        by_mean = geometric and sweep < _GEOMETRIC_PASSES
+        _sweep(columns, rows, sizes, scale, largest, smallest, by_mean)
+        if len(in_q):
+            low = np.partition(curvature * scale[in_q] ** 2, len(in_q) // 10)[len(in_q) // 10]
+            np.minimum.at(scale, in_q, np.sqrt(_CURVATURE_RANGE * low / curvature))
+        _sweep(rows, columns, sizes, scale, largest, smallest, by_mean)
     return power_of_two(scale)[labels]
 
 
