@@ -63,7 +63,10 @@ class ConicIterate:
         self.ladder.factor()
         self._direction = self._towards(self._cone.compose(change))
         self._refine()
-        return ConicLine(self.kernel, now, self._layout, self._direction)
+        # A step past 1/η would turn the residuals round. Without Q the boundary comes sooner.
+        overshoots = self._layout.embedded and self.newton.is_quadratic and self._share > 0
+        longest = 1 / self._share if overshoots else math.inf
+        return ConicLine(self.kernel, now, self._layout, self._direction, longest)
 
     def move(self, primal: float, dual: float) -> None:
         if self.newton.is_quadratic:  # Unequal steps would put QΔx into the dual residual.

@@ -22,12 +22,13 @@ _SPACING = 1e-4
 
 @attrs.define(eq=False)
 class ConicLine:
-    """Implements `Line`."""
+    """Implements `Line`. It ends at the cone's boundary, or at `_longest` if that comes first."""
 
     kernel: Kernel
     _proximity: Proximity
     _layout: Layout
     _direction: Direction
+    _longest: float
 
     @property
     def mu(self) -> float:
@@ -35,7 +36,7 @@ class ConicLine:
 
     @property
     def alpha_max(self) -> float:
-        return self._direction.alpha_max
+        return min(self._direction.alpha_max, self._longest)
 
     @property
     def psi(self) -> float:
@@ -62,22 +63,24 @@ class ConicLine:
         return self._side(is_dual=True)
 
     def psi_at(self, alpha: float) -> float:
-        if not alpha < self.alpha_max:
-            return math.inf
+        return self._psi_inside(alpha) if alpha < self.alpha_max else math.inf
+
+    def minimiser(self) -> float:
+        boundary = self._direction.alpha_max
+        search = begin(boundary)
+        while not search.is_over and search.low < self._longest:
+            alpha = search.alpha
+            h = _SPACING * min(alpha, boundary - alpha)
+            before, here, after = np.array([self._psi_inside(alpha + k * h) for k in (-1, 0, 1)])
+            slope, curvature = (after - before) / (2 * h), (after - 2 * here + before) / (h * h)
+            search = advance(search, boundary, slope, curvature)
+        return min(search.alpha, self._longest)
+
+    def _psi_inside(self, alpha: float) -> float:
         products = self._layout.cone.products(*self._direction.scaled_after(alpha, alpha))
         if not products.min() > 0:
             return math.inf
         return _psi(*self.kernel.native, np.sqrt(products / self.mu), products)
-
-    def minimiser(self) -> float:
-        search = begin(self.alpha_max)
-        while not search.is_over:
-            alpha = search.alpha
-            h = _SPACING * min(alpha, self.alpha_max - alpha)
-            before, here, after = np.array([self.psi_at(alpha + k * h) for k in (-1, 0, 1)])
-            slope, curvature = (after - before) / (2 * h), (after - 2 * here + before) / (h * h)
-            search = advance(search, self.alpha_max, slope, curvature)
-        return search.alpha
 
     def _side(self, *, is_dual: bool) -> Floats:
         layout = self._layout
