@@ -69,6 +69,10 @@ class Equations:
         for stack in self._stacks:
             stack.weigh_quadratic(weight)
 
+    def weigh_regularisation(self, weights: Floats) -> None:
+        """Each entry takes this multiple of the regularisation from now on."""
+        self._regularised[: self._count] = self._entry_signs * weights[self._staying]
+
     def assemble(self) -> None:
         self._assemble_kept()
         for stack, part in zip(self._stacks, self._clique_parts, strict=True):

@@ -1,4 +1,4 @@
-"""The rescue ladder for cones: refinement, a stable factorisation, and stronger regularisation."""
+"""The rescue ladder for cones: refinement, a stable factorisation, and other regularisation."""
 
 import math
 
@@ -10,14 +10,15 @@ from kfipm.engine.iterates.conic.newton import Newton
 from kfipm.engine.iterates.protocols import Breakdown
 from kfipm.engine.iterates.rescues import Rescues
 
-# Each is added to the diagonal, and the share by which a pivot moves.
-_WEAKEST = (1e-11, 1e-15)
-_STRONGER = ((1e-9, 1e-13), (1e-7, 1e-11))
+# The regularisation, and the share by which a pivot moves. With too much the factor is of other
+# equations, and with too little it is lost in rounding, so the ladder tries both sides.
+_USUAL = (1e-9, 1e-15)
+_OTHERS = ((1e-7, 1e-13), (1e-5, 1e-11), (1e-11, 1e-15))
 _WITH_PIVOTING = 1e-14
 # A direction may miss the equations by this share of the residuals, plus the rounding level.
 _ERROR_SHARE = 0.02
 _ROUNDING = 1e-16
-# Errors, as multiples of the allowed one, that call for pivoting and for more regularisation.
+# Errors, as multiples of the allowed one, that call for pivoting and for other regularisation.
 _WORTH_PIVOTING = 5.0
 _UNUSABLE = 50.0
 _MOST_REFINEMENTS = 8
@@ -33,10 +34,11 @@ class Ladder:
         self.failures, self._needs_stability, self._is_stable = 0, False, False
 
     def factor(self) -> None:
+        self._newton.equations.weigh_regularisation(self._newton.sensitivities())
         self._newton.equations.assemble()
         self._is_stable = False
         if not (self._needs_stability and self._factor_stably()):
-            self._factor(*_WEAKEST)
+            self._factor(*_USUAL)
 
     def accurate(self, direction: Floats, share: float, r: Floats) -> Floats:
         """`direction` itself if it meets its equations well enough, or else the best substitute."""
@@ -51,7 +53,7 @@ class Ladder:
             before, (error, best) = error, retry()
             # A Schur complement that has lost its accuracy does not regain it.
             self._needs_stability = error < before and bool(newton.layout.stacks)
-        for regularisation in _STRONGER:
+        for regularisation in _OTHERS:
             if error <= _UNUSABLE:
                 break
             rescues.regularisations += 1

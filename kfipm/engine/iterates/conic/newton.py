@@ -27,6 +27,8 @@ class Newton:
     def __init__(self, form: Form, layout: Layout, equations: Equations) -> None:
         self.form, self.layout, self.equations = form, layout, equations
         self._M = form.matrix()
+        self._sizes = abs(self._M)
+        self._block_starts, self._block_lengths = form.blocks()
         self.is_quadratic = bool((form.rows == form.columns).any())
         self.point, self.gap = np.zeros((4, layout.size)), 0.0
         self.residual, self._border, self._border_pivot = np.zeros(layout.size), self.point, 1.0
@@ -57,6 +59,18 @@ class Newton:
         primal = residual * self._row_weights
         dual = residual - primal
         return math.sqrt(primal @ primal), math.sqrt(dual @ dual)
+
+    def sensitivities(self) -> Floats:
+        """The size of each equation's terms over that of its own z, with sizes of at least one.
+
+        Regularising in this proportion perturbs all equations alike, however z is scaled.
+        """
+        z, size = self.point[Z], self.form.size
+        unit = z[-1] if self.layout.embedded else 1.0
+        largest = np.maximum.reduceat(abs(z[:size]), self._block_starts)
+        sizes, ratios = np.repeat(np.maximum(largest, unit), self._block_lengths), np.ones(len(z))
+        ratios[:size] = np.maximum(self._sizes @ sizes, unit) / sizes
+        return ratios
 
     def after_factoring(self) -> None:
         if self.layout.embedded:
