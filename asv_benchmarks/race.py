@@ -34,9 +34,9 @@ from kfipm.comparison.storage.records import Reference
 from kfipm.engine.solve import solve
 from kfipm.errors import InputError
 from kfipm.kernels.registry import get_kernel
-from kfipm.problems.conic_program import Problem, objective_at
 from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.io.reading import read_problem
+from kfipm.problems.models import Problem, objective_at
 
 # Each is a kernel and the options of `solve`.
 OURS: dict[str, tuple[str, dict[str, Any]]] = {

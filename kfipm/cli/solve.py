@@ -13,9 +13,9 @@ from kfipm.engine.methods.step_rules import STEP_RULES
 from kfipm.engine.solve import solve
 from kfipm.engine.termination.outcome import VERDICTS
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.io.solutions import solution_format, write_solution
 from kfipm.problems.io.sources import as_problem
+from kfipm.problems.models import Problem
 
 _OPTIONS = ("method", "step", "theta", "tau", "tol", "eps", "time_limit", "max_iterations")
 

@@ -40,7 +40,7 @@ def solve(
     max_iterations: int | None = None,
     callback: Callable[[Progress], Any] | None = None,
 ) -> Result:
-    """Solve a linear or conic program with a kernel, and check the verdict on the problem's own data.
+    """Solve a linear or conic program with a kernel, and check the verdict on its own data.
 
     Without `start`, the method runs on a self-dual embedding until a verdict holds. With it, the
     default method is the paper's Algorithm 1 to the letter, and stops at nμ < `eps`.

@@ -87,7 +87,7 @@ def _cone(value: Any, name: str) -> tuple[str, int]:
 
 
 def rotation(cones: Cones) -> scipy.sparse.csc_array | None:
-    """The reflection that swaps each rotated second-order cone with a plain one, if there is any."""
+    """The reflection that swaps each rotated second-order cone with a plain one, or else None."""
     heads = np.array([block.start for block in blocks_of(cones) if block.kind == "rsoc"], int)
     if len(heads) == 0:
         return None

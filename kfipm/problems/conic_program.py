@@ -337,30 +337,10 @@ class ConicProgram:
         return f"<{title}: {sense}, {m} rows, {n} columns, {self.A.nnz} nonzeros{counts}>"
 
 
-Problem: TypeAlias = LinearProgram | ConicProgram
-
-
 def linear_part(problem: ConicProgram) -> LinearProgram:
     """The same data without Q, and with each cone's lower bounds read entry by entry."""
     fields = {name: getattr(problem, name) for name in attrs.fields_dict(LinearProgram)}
     return LinearProgram(**fields)
-
-
-def class_of(problem: Problem) -> Literal["LP", "QP", "SOCP", "SDP"]:
-    """The narrowest class that holds the cones. An SOCP or an SDP may have a Q as well."""
-    if isinstance(problem, LinearProgram):
-        return "LP"
-    kinds = {kind for kind, _ in problem.cones + problem.row_cones}
-    if "psd" in kinds:
-        return "SDP"
-    if kinds & {"soc", "rsoc"}:
-        return "SOCP"
-    return "QP" if problem.Q.nnz else "LP"
-
-
-def objective_at(problem: Problem, x: Floats) -> float:
-    quadratic = x @ (problem.Q @ x) / 2 if isinstance(problem, ConicProgram) else 0.0
-    return float(problem.c @ x + quadratic + problem.constant)
 
 
 def as_start(value: Any, cones: Cones, rows: int) -> tuple[Floats, Floats, Floats]:

@@ -5,6 +5,7 @@ import tomllib
 import pytest
 
 import kfipm
+from tests.engine.conic.random_problems import problem_with_start
 from tests.shared_data import shared_path
 
 # The kernels whose recorded orders the analysis does not bear out. docs/audit.md explains each.
@@ -48,7 +49,10 @@ def check_runs(name):
     settings = {"step": "default", "theta": 0.5, "tau": 3, "tol": 1e-3}
     given = kfipm.solve(problem, name, start=problem.start, eps=1e-2, **settings)
     embedded = kfipm.solve(problem, name, presolve=False, **settings)
-    for result in (given, embedded):
+    mixed = problem_with_start(0, [("nonneg", 1), ("soc", 3), ("psd", 2)], quadratic=True)
+    on_cones = kfipm.solve(mixed, name, start=mixed.start, eps=0.5, **settings)
+    cones_embedded = kfipm.solve(mixed, name, **settings | {"tol": 0.1})
+    for result in (given, embedded, on_cones, cones_embedded):
         check = kfipm.check_run(result)
         assert result.status == "optimal"
         assert result.inner_iterations > 50

@@ -26,7 +26,7 @@ LAYERS = {
     "analysis": ["figures", "runs", "audit", ".", "proving", "enclosures"],
     "engine": [".", "driver", "methods termination", "iterates", "cones transforms"],
     "engine.iterates": ["conic linear", "."],
-    "engine.termination": ["checks conic"],
+    "engine.termination": ["given_start_stopping", "checks", "conic", "."],
     "engine.transforms": ["restore", "conic presolve", "."],
     "kernels": [".", "compiled", "derive"],
     "problems": ["io", "families formats", "."],

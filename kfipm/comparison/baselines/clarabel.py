@@ -16,7 +16,7 @@ from kfipm.comparison.baselines.forms import (
 )
 from kfipm.linalg import memory
 from kfipm.problems.cones import blocks_of, length_of, triangle
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 _STATUS = {
     "Solved": "optimal",

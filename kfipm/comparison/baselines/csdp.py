@@ -15,7 +15,8 @@ from kfipm.comparison.baselines.answer import Answer, Solve, Unsupported, requir
 from kfipm.comparison.baselines.csdp_forms import as_pair
 from kfipm.comparison.baselines.programs import Transcript, run_program, scratch_folder
 from kfipm.problems.cones import ROOT_TWO, Cones, blocks_of, position_in_triangle, triangle
-from kfipm.problems.conic_program import ConicProgram, Problem
+from kfipm.problems.conic_program import ConicProgram
+from kfipm.problems.models import Problem
 
 _ITERATION = "Iter:"
 _COPIES_OF_A_BLOCK = 11  # Beside these, CSDP holds one dense matrix of the constraints' order.

@@ -6,7 +6,7 @@ import numpy as np
 
 from kfipm.comparison.baselines.answer import Answer, Solve, Unsupported
 from kfipm.comparison.baselines.forms import sign_of, slack_form, sorted_columns
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 # By exit flag. Ten more is the same at reduced accuracy, which the referee judges.
 _STATUS = {

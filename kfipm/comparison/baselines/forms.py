@@ -8,7 +8,8 @@ import scipy.sparse
 
 from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm.problems.cones import CURVED, ROOT_TWO, Block, Cones, blocks_of, entries_in
-from kfipm.problems.conic_program import ConicProgram, Problem
+from kfipm.problems.conic_program import ConicProgram
+from kfipm.problems.models import Problem
 
 
 class Bounded(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from kfipm.comparison.baselines.answer import Answer, Solve
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 _STATUS = {
     "kOptimal": "optimal",

@@ -8,7 +8,7 @@ import scipy.sparse
 
 from kfipm.comparison.baselines.answer import Answer, Solve
 from kfipm.comparison.baselines.forms import sign_of, upper_hessian
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 _STATUS = {
     "PIQP_SOLVED": "optimal",

@@ -15,7 +15,7 @@ from kfipm.comparison.baselines.highs import prepare_highs
 from kfipm.comparison.baselines.piqp import prepare_piqp
 from kfipm.comparison.storage.problem_facts import KINDS, kind_of
 from kfipm.errors import InputError, unknown
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 
 class Program(NamedTuple):

@@ -11,7 +11,7 @@ from kfipm.comparison.execution.measuring import findings, without_compiling
 from kfipm.comparison.execution.warm_up import warm_up_problem
 from kfipm.comparison.storage.problem_facts import kind_of
 from kfipm.comparison.storage.records import UNSUPPORTED, Record
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 
 def run_baseline(problem: Problem, entry: Entry, clock: Clock) -> Record:

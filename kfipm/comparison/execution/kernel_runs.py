@@ -23,8 +23,8 @@ from kfipm.engine.termination.checks import checker_for
 from kfipm.engine.transforms.model import as_model
 from kfipm.engine.transforms.presolve.reduce import presolve
 from kfipm.kernels.kernel import Kernel
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.models import Problem
 
 # The solver's own clock includes compiling, so a time limit would cut a warm-up short.
 _WARM_UP_LIMITS = {"max_iterations": 60, "time_limit": None}

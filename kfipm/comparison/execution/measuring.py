@@ -12,7 +12,7 @@ from kfipm.comparison.design.entries import Entry
 from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.storage.records import Record
 from kfipm.engine.termination.checks import checker_for
-from kfipm.problems.conic_program import Problem, objective_at
+from kfipm.problems.models import Problem, objective_at
 
 Returned = TypeVar("Returned")
 

@@ -7,7 +7,7 @@ from kfipm.comparison.execution import baseline_runs, kernel_runs
 from kfipm.comparison.execution.clock import Clock
 from kfipm.comparison.execution.measuring import within_limit
 from kfipm.comparison.storage.records import Record
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 # An install without source files has only its version to go by.
 CODE = Code(*(known_stamp(runs.__name__) or __version__ for runs in (kernel_runs, baseline_runs)))

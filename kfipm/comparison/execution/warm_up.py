@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 
 from kfipm.problems.cones import ROOT_TWO, to_vector
-from kfipm.problems.conic_program import ConicProgram, Problem
+from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.families.registry import generate_problem
+from kfipm.problems.models import Problem
 
 
 @cache

@@ -1,6 +1,7 @@
 """A problem's class and cones, in the words that reports use."""
 
-from kfipm.problems.conic_program import ConicProgram, Problem, class_of
+from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.models import Problem, class_of, has_quadratic
 
 KINDS = ("LP", "QP", "SOCP", "quadratic SOCP", "SDP", "quadratic SDP")
 
@@ -8,13 +9,12 @@ KINDS = ("LP", "QP", "SOCP", "quadratic SOCP", "SDP", "quadratic SDP")
 def kind_of(problem: Problem) -> str:
     """One of `KINDS`: the class, which also says whether an SOCP or an SDP has a Q."""
     name = class_of(problem)
-    is_quadratic = isinstance(problem, ConicProgram) and problem.Q.nnz > 0
-    return f"quadratic {name}" if is_quadratic and name != "QP" else name
+    return f"quadratic {name}" if has_quadratic(problem) and name != "QP" else name
 
 
 def cones_text(problem: Problem) -> str:
     """Such as "1 soc of size 5; 20 psd of order 2 to 10". It is empty for an LP or a QP."""
-    cones = problem.cones + problem.row_cones if isinstance(problem, ConicProgram) else ()
+    cones = () if isinstance(problem, LinearProgram) else problem.cones + problem.row_cones
     parts = []
     for name, measure in (("soc", "size"), ("psd", "order")):
         if sizes := [size for kind, size in cones if kind.endswith(name)]:

@@ -1,6 +1,6 @@
 """Second-order cones: the vectors u = (u₀, ū) with u₀ ≥ ‖ū‖.
 
-The eigenvalues are (u₀ ± ‖ū‖)/√2, with the eigenvectors (1, ±ū/‖ū‖)/√2, and the identity is (√2, 0).
+The eigenvalues are (u₀ ± ‖ū‖)/√2, with the eigenvectors (1, ±ū/‖ū‖)/√2. The identity is (√2, 0).
 Only with these factors is the dot product the trace inner product, as the bounds require.
 Each pass goes over all blocks; block k has the entries from starts[k] up to starts[k + 1].
 """

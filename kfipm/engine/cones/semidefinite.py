@@ -89,7 +89,7 @@ def transposed(stack: Floats) -> Floats:
 
 def _cholesky(stack: Floats) -> Floats:
     try:
-        return np.linalg.cholesky(stack)
+        return np.asarray(np.linalg.cholesky(stack), float)
     except np.linalg.LinAlgError:
         return np.full(stack.shape, np.nan)
 
@@ -103,7 +103,7 @@ def _eigh(stack: Floats) -> tuple[Floats, Floats]:
 def _eigenvalues(stack: Floats) -> Floats:
     if not np.isfinite(stack).all():
         return np.full(stack.shape[0] * stack.shape[1], np.nan)
-    return np.linalg.eigvalsh(stack).ravel()
+    return np.asarray(np.linalg.eigvalsh(stack), float).ravel()
 
 
 @jit_pass

@@ -16,7 +16,8 @@ from kfipm.engine.termination.outcome import Outcome, better, candidate
 from kfipm.engine.transforms.conic.form import SEMIDEFINITE
 from kfipm.engine.transforms.conic.formulation import formulate
 from kfipm.engine.transforms.conic.matrix_blocks import with_copies, without_aliases, without_copies
-from kfipm.problems.conic_program import ConicProgram, class_of, linear_part
+from kfipm.problems.conic_program import ConicProgram, linear_part
+from kfipm.problems.models import class_of
 
 
 def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:

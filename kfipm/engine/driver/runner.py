@@ -30,7 +30,7 @@ from kfipm.problems.linear_program import LinearProgram
 if TYPE_CHECKING:
     from kfipm.engine.iterates.conic.iterate import ConicIterate
     from kfipm.engine.iterates.linear.iterate import LinearIterate
-    from kfipm.problems.conic_program import Problem
+    from kfipm.problems.models import Problem
 
 # With ε = ∞, Algorithm 1 only centres its start.
 _CENTRING = Settings(LineSearch(), theta=0.5, tau=0.1, eps=math.inf)

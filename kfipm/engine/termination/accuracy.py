@@ -18,7 +18,7 @@ from kfipm.linalg.sparse import INDEX, Sparse, sparse_dot
 from kfipm.problems.linear_program import LinearProgram
 
 if TYPE_CHECKING:
-    from kfipm.problems.conic_program import Problem
+    from kfipm.problems.models import Problem
 
 # A sum is allowed this share of the size of its terms, times the tolerance, for its rounding.
 CANCELLATION = 1e-4

@@ -12,7 +12,7 @@ from kfipm.engine.termination.accuracy import Accuracy
 from kfipm.problems.linear_program import LinearProgram
 
 if TYPE_CHECKING:
-    from kfipm.problems.conic_program import Problem
+    from kfipm.problems.models import Problem
 
 
 class Checker(Protocol):

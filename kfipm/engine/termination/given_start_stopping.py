@@ -16,7 +16,7 @@ from kfipm.problems.linear_program import LinearProgram
 if TYPE_CHECKING:
     from kfipm.engine.iterates.conic.iterate import ConicIterate
     from kfipm.engine.iterates.linear.iterate import LinearIterate
-    from kfipm.problems.conic_program import Problem
+    from kfipm.problems.models import Problem
 
 
 @attrs.frozen

@@ -58,7 +58,7 @@ class SignedProducts:
         for _ in range(_PROJECTION_SWEEPS):
             product, terms = self.product_and_terms(u)
             held |= self._products.broken_by(product) | (abs(product) < _NEARLY_ZERO * terms)
-            factors = _balancing_factors(self._matrix, u, np.where(held, terms, 0.0))
+            factors = balanced(self._matrix, u, np.ones(len(u)), np.where(held, terms, 0.0))
             u = np.where(factors > _NEARLY_ZERO, factors * u, 0.0)
             if not self._wrong(u).any():
                 break
@@ -69,16 +69,16 @@ class SignedProducts:
         return self._products.broken_by(product) & (abs(product) > ENTRY_TOLERANCE * terms)
 
 
-def _balancing_factors(matrix: Any, u: Floats, terms: Floats) -> Floats:
-    """The f nearest to one for which M·diag(u)·f is zero, in the rows with positive `terms`."""
+def balanced(matrix: Any, u: Floats, start: Floats, terms: Floats) -> Floats:
+    """The f nearest to `start` for which M·diag(u)·f is zero, in the rows with positive `terms`."""
     (held,) = (terms > 0).nonzero()
     shares = matrix.tocsr()[held].multiply(u).multiply(1 / terms[held, None]).tocsc()
     shares.eliminate_zeros()
     shares.sort_indices()
     columns = Sparse(shares.indptr.astype(INDEX), shares.indices.astype(INDEX), shares.data)
     system = kkt.analyse(columns, transposed(columns, len(held)))
-    factors, change, zero = np.ones(len(u)), np.empty(len(u)), np.zeros(len(u))
-    kkt.factor(system, factors, 1e-15, np.ones(len(held)), 1e-14)
+    factors, change, zero = start.copy(), np.empty(len(u)), np.zeros(len(u))
+    kkt.factor(system, np.ones(len(u)), 1e-15, np.ones(len(held)), 1e-14)
     for _ in range(_REFINEMENTS):
         kkt.solve(system, zero, change, shares @ factors)
         factors -= change

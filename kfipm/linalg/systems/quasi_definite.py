@@ -1,4 +1,4 @@
-"""A sparse symmetric matrix whose pivots have known signs, given by entries and by dense cliques."""
+"""A sparse symmetric matrix whose pivots have known signs, given by entries and dense cliques."""
 
 from typing import Any, NamedTuple
 
@@ -119,4 +119,4 @@ def _slot(triangle: Triangle, i: int, j: int) -> int:
             low = middle
         else:
             high = middle
-    return len(triangle.starts) - 1 + low
+    return len(triangle.starts) - 1 + int(low)

@@ -51,7 +51,7 @@ def pieces_of(
 
 @jit
 def add_congruence(pieces: Pieces, W: Floats, signs: Floats, slots: Indices, out: Floats) -> None:
-    """Add sign·⟨Aₐ, W A_b W⟩ for b ≤ a to `out`, at the `slots`. Blocks of sign zero are skipped."""
+    """Add sign·⟨Aₐ, W A_b W⟩ for b ≤ a to `out`, at the `slots`, unless the sign is zero."""
     order = W.shape[1]
     left, right, full = np.empty((3, order * order))
     support, place = np.empty(order, np.int64), np.full(order, -1)

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.sparse
 
-from kfipm.problems.conic_program import Problem
+from kfipm.problems.models import Problem
 
 # The problem, and its optimal value if the construction gives it.
 Generated: TypeAlias = tuple[Problem, float | None]

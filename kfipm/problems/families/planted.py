@@ -14,8 +14,9 @@ import scipy.sparse
 
 from kfipm._support.arrays import Floats
 from kfipm.problems.cones import ROOT_TWO, Cones, to_vector, triangle
-from kfipm.problems.conic_program import ConicProgram, objective_at
+from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.families.assembly import Generated, assemble
+from kfipm.problems.models import objective_at
 
 # The entries of a row lie within this many columns, so a factorisation costs O(size).
 _BAND = 40

@@ -1,7 +1,8 @@
 """The built-in families of problems, and names such as "transportation:size=30,seed=1"."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
+from importlib import import_module
 from types import MappingProxyType
 
 import attrs
@@ -10,33 +11,32 @@ import numpy as np
 from kfipm._support.keywords import checks_keywords
 from kfipm._support.numbers import whole_number
 from kfipm.errors import InputError, unknown
-from kfipm.problems.conic_program import Problem
-from kfipm.problems.families import applications, linear, planted
 from kfipm.problems.families.assembly import Generated
+from kfipm.problems.models import Problem
 
 
 @attrs.frozen
 class Family:
-    generate: Callable[[int, np.random.Generator], Generated]
+    module: str  # It has a function of the family's name, and is imported only when needed.
     default_size: int
     largest_size: int  # Where generating alone takes gigabytes.
 
 
 FAMILIES: Mapping[str, Family] = MappingProxyType(
     {
-        "identity": Family(linear.identity, 50, 5_000_000),
-        "random": Family(linear.random, 100, 1_000_000),
-        "klee_minty": Family(linear.klee_minty, 20, 5_000_000),
-        "transportation": Family(linear.transportation, 30, 3_000),
-        "planning": Family(linear.planning, 24, 200_000),
-        "l1_regression": Family(linear.l1_regression, 200, 2_000_000),
-        "random_qp": Family(planted.random_qp, 100, 500_000),
-        "random_socp": Family(planted.random_socp, 100, 500_000),
-        "random_sdp": Family(planted.random_sdp, 20, 4_000),
-        "portfolio": Family(applications.portfolio, 200, 2_000_000),
-        "facility_location": Family(applications.facility_location, 1_000, 1_000_000),
-        "max_cut": Family(applications.max_cut, 50, 4_000),
-        "nearest_correlation": Family(applications.nearest_correlation, 20, 3_000),
+        "identity": Family("linear", 50, 5_000_000),
+        "random": Family("linear", 100, 1_000_000),
+        "klee_minty": Family("linear", 20, 5_000_000),
+        "transportation": Family("linear", 30, 3_000),
+        "planning": Family("linear", 24, 200_000),
+        "l1_regression": Family("linear", 200, 2_000_000),
+        "random_qp": Family("planted", 100, 500_000),
+        "random_socp": Family("planted", 100, 500_000),
+        "random_sdp": Family("planted", 20, 4_000),
+        "portfolio": Family("applications", 200, 2_000_000),
+        "facility_location": Family("applications", 1_000, 1_000_000),
+        "max_cut": Family("applications", 50, 4_000),
+        "nearest_correlation": Family("applications", 20, 3_000),
     }
 )
 _LARGEST_SEED = 2**53
@@ -120,7 +120,8 @@ def _generate(spec: str, **keywords: int) -> Generated:
     family, options = FAMILIES[name], _options(spec, keywords)
     size = _whole(options.get("size", family.default_size), f"{name}: size", 1, family.largest_size)
     seed = _whole(options.get("seed", 0), f"{name}: seed", 0, _LARGEST_SEED)
-    problem, optimum = family.generate(size, np.random.default_rng(seed))
+    generate = getattr(import_module(f"kfipm.problems.families.{family.module}"), name)
+    problem, optimum = generate(size, np.random.default_rng(seed))
     title = f"{name}:size={size}" + (f",seed={seed}" if seed else "")
     return attrs.evolve(problem, name=title), optimum
 

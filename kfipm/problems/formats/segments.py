@@ -11,7 +11,8 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.problems.cones import CURVED, Cones, blocks_of, entries_in, length_of
-from kfipm.problems.conic_program import ConicProgram, Problem
+from kfipm.problems.conic_program import ConicProgram
+from kfipm.problems.models import Problem
 
 _FLAT = ("free", "nonneg", "nonpos", "range", "zero")
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import ConicProgram, Problem
+from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.models import Problem
 
 try:
     import cvxpy

@@ -7,7 +7,6 @@ from warnings import warn
 from kfipm._support.keywords import checks_keywords
 from kfipm._support.text.decoding import decode
 from kfipm.errors import InputError, InputWarning
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted
 from kfipm.problems.formats.lp.reader import read_lp
 from kfipm.problems.formats.mat_npz.mat import mat_variables
@@ -22,6 +21,7 @@ from kfipm.problems.formats.unpacking import (
     unpacked_bytes,
     zip_members,
 )
+from kfipm.problems.models import Problem
 
 _SUFFIXES = re.compile(
     r"(\.(?P<format>mps|qps|lp|cbf|dat-s|mat|npz))?(\.(gz|bz2|xz))*$", re.IGNORECASE

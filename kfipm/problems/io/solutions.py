@@ -13,9 +13,9 @@ from kfipm._support.arrays import Floats
 from kfipm._support.files import write_whole
 from kfipm._support.text.escaping import csv_text, strict_json
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import ConicProgram, Problem, linear_part
 from kfipm.problems.io.sources import ProblemSource, as_problem
-from kfipm.problems.linear_program import names_of
+from kfipm.problems.linear_program import LinearProgram, names_of
+from kfipm.problems.models import Problem
 
 FORMAT_VERSION = 1
 
@@ -89,7 +89,9 @@ def write_solution(path: str | os.PathLike[str], problem: ProblemSource, result:
 def _record(problem: Problem, result: Solution) -> dict[str, Any]:
     m, n = problem.A.shape
     cones = {}
-    if isinstance(problem, ConicProgram):
+    if not isinstance(problem, LinearProgram):
+        from kfipm.problems.conic_program import linear_part
+
         cones = {"cones": problem.cones, "row_cones": problem.row_cones}
         problem = linear_part(problem)
     row_names, col_names = names_of(problem)

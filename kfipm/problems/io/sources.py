@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from typing import Any, Protocol
 
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.families.registry import FAMILIES, family_name, generate_problem
 from kfipm.problems.io.reading import read_problem
+from kfipm.problems.models import Problem, is_problem
 
 
 class CvxpyProblem(Protocol):
@@ -22,7 +22,7 @@ ProblemSource = Problem | CvxpyProblem | str | os.PathLike[str]
 
 def as_problem(source: ProblemSource) -> Problem:
     """A file that exists wins over a family of the same name."""
-    if isinstance(source, Problem):
+    if is_problem(source):
         return source
     # Whoever holds a CVXPY problem has imported CVXPY.
     if isinstance(source, getattr(sys.modules.get("cvxpy"), "Problem", ())):

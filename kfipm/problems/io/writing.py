@@ -9,9 +9,9 @@ from types import ModuleType
 
 from kfipm._support.files import write_whole
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.io.reading import named_format
 from kfipm.problems.io.sources import ProblemSource, as_problem
+from kfipm.problems.models import Problem
 
 _WRITTEN = ("mps", "cbf", "dat-s", "mat", "npz")
 _COMPRESSORS = {

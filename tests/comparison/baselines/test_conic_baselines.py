@@ -13,7 +13,7 @@ from kfipm.comparison.baselines.programs import run_program
 from kfipm.comparison.baselines.registry import prepare_baseline
 from kfipm.linalg import memory
 from kfipm.problems.cones import ROOT_TWO, to_vector
-from kfipm.problems.conic_program import objective_at
+from kfipm.problems.models import objective_at
 from tests.comparison.programs import program
 
 INF = np.inf

@@ -7,8 +7,8 @@ from scipy.sparse.linalg import splu
 import kfipm
 from kfipm.errors import InputError
 from kfipm.problems.cones import blocks_of, entries_in
-from kfipm.problems.conic_program import class_of, objective_at
 from kfipm.problems.families.registry import FAMILIES, generate_problem, known_optimum
+from kfipm.problems.models import class_of, objective_at
 
 CLASSES = {
     "random_qp": "QP",

@@ -9,9 +9,10 @@ import pytest
 
 from kfipm.errors import InputError
 from kfipm.problems.cones import CURVED, entries_in, length_of
-from kfipm.problems.conic_program import ConicProgram, class_of, linear_part
+from kfipm.problems.conic_program import ConicProgram, linear_part
 from kfipm.problems.io.reading import read_problem
 from kfipm.problems.io.writing import write_problem
+from kfipm.problems.models import class_of
 from tests.problems.formats.conic_samples import CBF_MODEL, SDPA_MODEL, SEDUMI_MODEL
 from tests.problems.formats.test_mat_npz import npz
 from tests.problems.samples import INF, MODEL

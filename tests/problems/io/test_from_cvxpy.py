@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import ConicProgram, class_of, objective_at
+from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.io.sources import as_problem
 from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.models import class_of, objective_at
 
 
 def test_an_lp_keeps_its_sense_its_constant_and_its_bounds():

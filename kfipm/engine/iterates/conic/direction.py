@@ -67,7 +67,7 @@ class Direction:
 
     @cached_property
     def _may_differ(self) -> bool:
-        """Unequal steps need Q = 0. They spoil a certificate (τₑ ≪ κₑ), and gain a matrix nothing."""
+        """Unequal steps need Q = 0, spoil a certificate (τₑ ≪ κₑ), and gain a matrix nothing."""
         if self._newton.is_quadratic or self._layout.stacks:
             return False
         point = self._newton.point

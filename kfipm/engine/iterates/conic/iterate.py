@@ -1,6 +1,7 @@
 """A point of a conic program or of its embedding, as the methods move it."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class ConicIterate:
         spectra = sum(stack.count * stack.order**3 for stack, _ in self._layout.stacks)
         passes = matrix.solve_cost + len(newton.form.values) + 20 * self._layout.size + spectra
         self.solves_per_factorisation = matrix.factor_cost / passes
+        self._compose: Callable[[Floats], Floats]
         self.measure_by(kernel)
         self._after_move()
 
@@ -126,7 +128,9 @@ class ConicIterate:
         newton = self.newton
         self.gap, self._latest, self._share = newton.gap, None, 0.0
         self.primal_norm, self.dual_norm = newton.norms(newton.residual)
-        self.tau_e, self.kappa_e = newton.point[: W + 1, -1] if self._layout.embedded else (1, 0)
+        pair = newton.point[: W + 1, -1] if self._layout.embedded else np.array([1.0, 0.0])
+        self.tau_e: float = pair[0]
+        self.kappa_e: float = pair[1]
         self._compose = self._cone.compose
         still = np.zeros_like(newton.point)
         self._direction = self._trial = Direction(newton, still, still[0])

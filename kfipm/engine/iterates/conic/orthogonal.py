@@ -17,7 +17,7 @@ from kfipm.linalg import memory
 _MOST_NODES = 2500
 _MOST_MULTIPLICATIONS = 2e10
 _BYTES_PER_ENTRY = 32
-# Pivots must come from R and not from the identity beside it, or the complement is formed after all.
+# Pivots must come from R, not from the identity beside it, or the complement is formed after all.
 _PREFERENCE = 1e4
 
 

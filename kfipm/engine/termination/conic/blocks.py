@@ -2,8 +2,17 @@
 
 import numpy as np
 
-from kfipm._support.arrays import Floats
-from kfipm.problems.cones import CURVED, Cones, blocks_of, entries_in, rotated, to_matrix, to_vector
+from kfipm._support.arrays import Flags, Floats
+from kfipm.problems.cones import (
+    CURVED,
+    Cones,
+    blocks_of,
+    entries_in,
+    position_in_triangle,
+    rotated,
+    to_matrix,
+    to_vector,
+)
 
 
 class Blocks:
@@ -18,7 +27,17 @@ class Blocks:
         self._lengths = np.append(self._starts[1:], len(is_first)) - self._starts
         self._stacks = [np.add.outer(at, np.arange(size)) for size, at in matrix_starts.items()]
         self._in_second_order = entries_in(cones, ("soc", "rsoc"))
-        self._is_first, self.any_curved = is_first, bool(self.is_curved.any())
+        self.is_first, self.any_curved = is_first, bool(self.is_curved.any())
+
+    def is_off_diagonal(self) -> Flags:
+        """The entries of a cone that its diagonal, or its head, bounds by a square root."""
+        off = self.is_curved.copy()
+        for kind, size, start, _ in blocks_of(self._cones):
+            if kind == "psd":
+                off[start + position_in_triangle(np.arange(size), np.arange(size))] = False
+            elif kind in CURVED:
+                off[start : start + min(size, 2 if kind == "rsoc" else 1)] = False
+        return off
 
     def largest(self, values: Floats) -> Floats:
         """At each entry, the largest of the values in its block."""
@@ -42,10 +61,10 @@ class Blocks:
         if self._in_second_order.any():
             plain = rotated(self._cones, u)
             head = np.repeat(plain[self._starts], self._lengths)
-            radius = self.norms(np.where(self._is_first, 0.0, plain))
+            radius = self.norms(np.where(self.is_first, 0.0, plain))
             lower, upper = np.maximum(radius - head, 0.0), np.maximum(-radius - head, 0.0)
             axis = plain / np.where(radius > 0, radius, 1.0)
-            added = np.where(self._is_first, upper + lower, (upper - lower) * axis) / 2
+            added = np.where(self.is_first, upper + lower, (upper - lower) * axis) / 2
             added = rotated(self._cones, np.where(self._in_second_order, added, 0.0))
         for stack in self._stacks:
             matrices = to_matrix(u[stack])

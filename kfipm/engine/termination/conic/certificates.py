@@ -1,9 +1,9 @@
 """Farkas certificates and improving rays for problems with curved cones.
 
 Both are a vector u in a cone, whose product Mu is in another, with a positive margin gᵀu + hᵀMu.
-A product may leave its cone by a tiny share of its terms. Near a curved boundary an error of ε can
-feign a margin of √ε, so the share shrinks with the margin. What is proved is then that any
-solution would be at least 10⁹ times larger than the data make natural.
+A product may leave its cone by 1e-14 of its terms, which is rounding: on curved cones a solution
+can be the square of the data, and a looser test takes that for infeasibility. Near a curved
+boundary an error of ε can feign a margin of √ε, so the margin must be well above that.
 """
 
 from typing import Any, NamedTuple
@@ -13,13 +13,17 @@ import scipy.sparse
 
 from kfipm._support.arrays import Floats
 from kfipm.engine.termination.conic.blocks import Blocks
-from kfipm.engine.termination.signed_products import Signs
+from kfipm.engine.termination.signed_products import Signs, balanced
 from kfipm.problems.conic_program import ConicProgram
 
 _TOLERANCE = 1e-9
 _LEAST_MARGIN = 1e-9
 _ROUNDING = 1e-14
+_LEAST_CURVED_MARGIN = 3 * _ROUNDING**0.5
 _PRUNING_SWEEPS = 30
+_PROJECTION_SWEEPS = 3
+# A product under this share of its terms is taken to be zero in the limit.
+_NEARLY_ZERO = 1e-6
 
 
 class _Side(NamedTuple):
@@ -47,6 +51,10 @@ class ConicClaim:
     def __init__(self, matrix: Any, entries: _Side, products: _Side) -> None:
         self._matrix, self._sizes = matrix, abs(matrix)
         self._entries, self._products = entries, products
+        self._links = links = self._sizes.tocoo()
+        self._feeds_off_diagonal = np.zeros(matrix.shape[1], bool)
+        self._feeds_off_diagonal[links.col[products.blocks.is_off_diagonal()[links.row]]] = True
+        self._is_off_diagonal = entries.blocks.is_off_diagonal()
 
     def is_proved_by(self, u: Floats) -> bool:
         entries = self._entries
@@ -62,11 +70,31 @@ class ConicClaim:
         if not np.isfinite(vector @ vector):
             return vector
         u = vector + self._entries.outside(vector)
+        if project:
+            u = self._projected(u)
         for _ in range(_PRUNING_SWEEPS):
             wrong, margin = self._wrong_and_margin(u)
             if not (margin > 0 and wrong.any()):
                 break
             u[self._entries.blocks.largest(self._sizes.T @ wrong) > 0] = 0.0
+        return u
+
+    def _projected(self, u: Floats) -> Floats:
+        """The least relative change of u that makes its wrong and its tiny flat products zero."""
+        entries, products = self._entries, self._products
+        held = np.zeros(self._matrix.shape[0], bool)
+        for _ in range(_PROJECTION_SWEEPS):
+            wrong, margin = self._wrong_and_margin(u)
+            if not (margin > 0 and wrong[~products.blocks.is_curved].any()):
+                break
+            product, norms = self._matrix @ u, entries.blocks.norms(u)
+            terms = np.where(products.blocks.is_curved, 0.0, self._sizes @ norms)
+            held |= wrong | (abs(product) < _NEARLY_ZERO * terms)
+            start = u / np.where(norms > 0, norms, 1.0)
+            changed = norms * balanced(self._matrix, norms, start, held * terms)
+            if not np.isfinite(changed @ changed):
+                break
+            u = changed + entries.outside(changed)
         return u
 
     def _wrong_and_margin(self, u: Floats) -> tuple[Any, float]:
@@ -77,10 +105,17 @@ class ConicClaim:
         outside = products.outside(product)
         gains, product_gains = entries.gains(u), products.gains(product)
         margin = gains @ u + product_gains @ product - abs(product_gains) @ abs(outside)
-        size = entries.blocks.sums(gains * gains) ** 0.5 @ entries.blocks.sums(u * u) ** 0.5
+        # An entry that feeds a cone counts with the size at which its products would feel it.
+        links, reach = self._links, np.full(len(u), np.inf)
+        np.minimum.at(reach, links.col, terms[links.row] / links.data)
+        norms = np.where(self._feeds_off_diagonal, np.maximum(norms, reach), norms)
+        weights = entries.blocks.norms(gains) * norms
+        size = float(weights @ entries.blocks.is_first)
         size += abs(product_gains) @ (self._sizes @ abs(u))
+        feigned = abs(gains) @ (norms * (self._is_off_diagonal | self._feeds_off_diagonal))
+        margin -= _LEAST_CURVED_MARGIN * feigned
         share = float(margin / size) if size > 0 else 0.0
-        return products.blocks.norms(outside) > _TOLERANCE * share * terms, share
+        return products.blocks.norms(outside) > min(_TOLERANCE * share, _ROUNDING) * terms, share
 
 
 def infeasibility(problem: ConicProgram, columns: Blocks, rows: Blocks) -> ConicClaim:

@@ -12,7 +12,8 @@ from kfipm.engine.termination.certificates import Claim, Infeasibility, Unbounde
 from kfipm.engine.termination.conic import certificates
 from kfipm.engine.termination.conic.accuracy import Yardstick
 from kfipm.engine.termination.conic.blocks import Blocks
-from kfipm.problems.conic_program import ConicProgram, linear_part, objective_at
+from kfipm.problems.conic_program import ConicProgram, linear_part
+from kfipm.problems.models import objective_at
 
 
 class ConicChecker:

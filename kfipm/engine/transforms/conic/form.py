@@ -67,8 +67,8 @@ class Form:
         if len(entries) < self.size:
             kept = (rows >= 0) & (columns >= 0)
             rows, columns, values = rows[kept], columns[kept], values[kept]
-        vectors = (self.q, self.is_row, self.kind, self.is_first)
-        return Form(rows, columns, values, *(vector[entries] for vector in vectors))
+        marks = self.is_row[entries], self.kind[entries], self.is_first[entries]
+        return Form(rows, columns, values, self.q[entries], *marks)
 
     def scaled(self, scale: Floats) -> "Form":
         """The form in z/scale and w·scale."""

@@ -1,4 +1,4 @@
-"""From a user's conic program to its `Form`, and from a point of that back to the user's x and y."""
+"""From a user's conic program to its `Form`, and from a point of that back to x and y."""
 
 from typing import NamedTuple
 

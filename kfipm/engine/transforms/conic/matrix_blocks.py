@@ -54,7 +54,7 @@ def without_aliases(form: Form) -> Change | None:
 
 
 def without_copies(form: Form) -> Change | None:
-    """Where a block's w only copies free entries of z, let those be the block, if that is cheaper."""
+    """Where a block's w only copies free entries of z, let those be the block if it is cheaper."""
     labels, is_matrix = form.labels(), form.kind == SEMIDEFINITE
     own = is_matrix[form.rows]
     partner, factor = np.arange(form.size), np.ones(form.size)

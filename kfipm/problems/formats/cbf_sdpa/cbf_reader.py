@@ -13,7 +13,6 @@ import numpy as np
 
 from kfipm._support.arrays import Indices
 from kfipm.problems.cones import Cones
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.formats.assembly import narrowest_model
 from kfipm.problems.formats.cbf_sdpa.coordinates import (
     Entries,
@@ -27,6 +26,7 @@ from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quote
 from kfipm.problems.formats.segments import Side, length_of_all
 from kfipm.problems.formats.unpacking import Limits
 from kfipm.problems.formats.words import Lines, Words, split_lines
+from kfipm.problems.models import Problem
 
 CONES = {"F": "free", "L+": "nonneg", "L-": "nonpos", "L=": "zero", "Q": "soc", "QR": "rsoc"}
 # The sections that declare the rows and the columns of each list of coordinates. None stands for

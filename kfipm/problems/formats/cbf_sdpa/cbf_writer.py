@@ -7,11 +7,10 @@ import scipy.sparse
 
 from kfipm._support.arrays import Flags, Indices
 from kfipm.problems.cones import Cones
-from kfipm.problems.conic_program import Problem
-from kfipm.problems.formats.assembly import has_quadratic
 from kfipm.problems.formats.cbf_sdpa.cbf_reader import CONES, COORDINATES
 from kfipm.problems.formats.cbf_sdpa.listing import listed, places_in
 from kfipm.problems.formats.segments import Side, length_of_all, sides_of
+from kfipm.problems.models import Problem, has_quadratic
 
 _NAMES = {kind: name for name, kind in CONES.items()}
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
 from kfipm.problems.cones import Cones, position_in_triangle
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.formats.assembly import narrowest_model
 from kfipm.problems.formats.cbf_sdpa.coordinates import (
     LARGEST_COUNT,
@@ -27,6 +26,7 @@ from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, relax
 from kfipm.problems.formats.segments import length_of_all
 from kfipm.problems.formats.unpacking import Limits
 from kfipm.problems.formats.words import Lines, Words, split_lines
+from kfipm.problems.models import Problem
 
 # Comments to other programs, for a problem in standard form. The number is the scheme's version.
 DUAL_NOTICES = {

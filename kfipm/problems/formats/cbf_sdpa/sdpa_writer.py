@@ -11,11 +11,10 @@ import scipy.sparse
 
 from kfipm._support.arrays import Floats
 from kfipm.problems.cones import Cones
-from kfipm.problems.conic_program import Problem
-from kfipm.problems.formats.assembly import has_quadratic
 from kfipm.problems.formats.cbf_sdpa.listing import listed, places_in
 from kfipm.problems.formats.cbf_sdpa.sdpa_reader import DUAL_NOTICES
 from kfipm.problems.formats.segments import Side, sides_of
+from kfipm.problems.models import Problem, has_quadratic
 
 
 def obstacle(problem: Problem) -> str | None:

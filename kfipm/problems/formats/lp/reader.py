@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse
 
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.formats.assembly import narrowest_model
 from kfipm.problems.formats.diagnostics import (
     FormatError,
@@ -20,6 +19,7 @@ from kfipm.problems.formats.diagnostics import (
 )
 from kfipm.problems.formats.lp.tokens import END_OF_FILE, RELATIONS, SIGNS, Tokens, is_irregular
 from kfipm.problems.linear_program import INFINITE_BOUND
+from kfipm.problems.models import Problem
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 _OBJECTIVE = -1  # Its row index.

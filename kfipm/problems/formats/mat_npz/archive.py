@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from kfipm.errors import InputError
-from kfipm.problems.conic_program import ConicProgram, Problem
+from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.formats.diagnostics import FormatError
 from kfipm.problems.linear_program import LinearProgram
+from kfipm.problems.models import Problem
 
 FORMAT_VERSION = 1
 ARRAYS = ("c", "row_lower", "row_upper", "col_lower", "col_upper", "constant")

@@ -7,11 +7,11 @@ import numpy as np
 import scipy.io
 
 from kfipm.problems.cones import CURVED, Cones
-from kfipm.problems.conic_program import ConicProgram, Problem
-from kfipm.problems.formats.assembly import has_quadratic
+from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.formats.mat_npz.archive import ARRAYS, START
 from kfipm.problems.formats.mat_npz.sedumi import FIELDS, unfolded
 from kfipm.problems.formats.segments import sides_of
+from kfipm.problems.models import Problem, has_quadratic
 
 # SciPy's holds the time, so that the same problem would give different files.
 _HEADER = b"MATLAB 5.0 MAT-file, written by kfipm".ljust(116)

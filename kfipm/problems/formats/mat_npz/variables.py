@@ -9,10 +9,10 @@ from kfipm._support.arrays import Floats
 from kfipm.errors import InputError
 from kfipm.problems.arrays import as_matrix, as_vector
 from kfipm.problems.cones import CURVED, Cones, entries_in
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.formats.assembly import narrowest_model
 from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted
 from kfipm.problems.formats.unpacking import Limits
+from kfipm.problems.models import Problem
 
 _COSTS = ("c", "f")
 _LOWER = ("lb", "lo", "l", "lower", "lbounds", "col_lower")

@@ -9,7 +9,6 @@ import numpy as np
 import scipy.sparse
 
 from kfipm._support.arrays import Flags, Floats, Indices
-from kfipm.problems.conic_program import Problem
 from kfipm.problems.formats.assembly import narrowest_model
 from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quoted, unsupported
 from kfipm.problems.formats.mps import layout as mps_layout
@@ -18,6 +17,7 @@ from kfipm.problems.formats.mps.layout import Setting, without_comment_lines, wi
 from kfipm.problems.formats.mps.names import ESCAPES_NOTICE, unescaped
 from kfipm.problems.formats.words import Lines, Words, split_lines
 from kfipm.problems.linear_program import INFINITE_BOUND
+from kfipm.problems.models import Problem
 
 # A range this long cannot be a double's shortest form. It is added before it is rounded.
 LONG_RANGE_DIGITS = 30

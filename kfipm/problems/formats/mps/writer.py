@@ -8,10 +8,11 @@ from itertools import pairwise
 import attrs
 import scipy.sparse
 
-from kfipm.problems.conic_program import ConicProgram, Problem, class_of, linear_part
+from kfipm.problems.conic_program import ConicProgram, linear_part
 from kfipm.problems.formats.mps.names import ESCAPES_NOTICE, escaped, is_writable
 from kfipm.problems.formats.mps.reader import LONG_RANGE_DIGITS
 from kfipm.problems.linear_program import INFINITE_BOUND, LinearProgram, names_of
+from kfipm.problems.models import Problem, class_of
 
 _NO_BOUND = 1e30
 

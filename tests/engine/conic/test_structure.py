@@ -1,0 +1,97 @@
+"""A problem costs what its structure needs, and an LP nothing of cones."""
+
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.sparse
+
+import kfipm
+from kfipm.linalg import memory
+from kfipm.linalg.systems.quasi_definite import QuasiDefinite
+from tests.engine.oracle import is_right
+
+
+@pytest.fixture
+def entries(monkeypatch):
+    """How many entries each Newton system has."""
+    counts, build = [], QuasiDefinite.__init__
+
+    def counting(self, *arguments):
+        build(self, *arguments)
+        counts.append(len(self.values))
+
+    monkeypatch.setattr(QuasiDefinite, "__init__", counting)
+    return counts
+
+
+def solved(problem):
+    result = kfipm.solve(problem, method="predictor-corrector")
+    assert result.status == "optimal"
+    return result
+
+
+def test_a_long_cone_stays_sparse(entries):
+    """The shortest x whose entries add up to one."""
+    size = 10_000
+    A, c = np.r_[0, np.ones(size)][None], np.r_[1, np.zeros(size)]
+    result = solved(kfipm.ConicProgram.standard(A, [1], c, [("soc", size + 1)]))
+    assert is_right(result.objective, size**-0.5)
+    assert max(entries) < 5 * size
+
+
+def test_thousands_of_small_cones(entries):
+    solved(kfipm.generate_problem("facility_location:3000"))
+    assert max(entries) < 30 * 3000
+
+
+def test_small_blocks_meet_only_their_own_rows(entries):
+    """A hundred least eigenvalues at once."""
+    C = np.random.default_rng(0).normal(size=(100, 4, 4))
+    C += C.transpose(0, 2, 1)
+    A = [[np.eye(4) * (i == k) for k in range(100)] for i in range(100)]
+    result = solved(kfipm.ConicProgram.semidefinite(A, np.ones(100), list(C)))
+    assert is_right(result.objective, np.linalg.eigvalsh(C)[:, 0].sum())
+    assert max(entries) < 3 * 100
+
+
+def test_nearest_correlation_has_a_system_of_the_matrixs_order(entries):
+    result = solved(kfipm.generate_problem("nearest_correlation:100"))
+    np.testing.assert_allclose(np.diag(result.X[0]), 1, atol=1e-7)
+    assert max(entries) < 100**2
+
+
+def test_so_has_the_same_problem_from_cvxpy(entries):
+    import cvxpy as cp
+
+    G = np.random.default_rng(0).uniform(-1, 1, (30, 30))
+    X = cp.Variable((30, 30), symmetric=True)
+    solved(cp.Problem(cp.Minimize(cp.sum_squares(X - (G + G.T) / 2)), [X >> 0, cp.diag(X) == 1]))
+    assert max(entries) < 30**2
+
+
+def test_what_would_not_fit_is_refused_before_it_is_allocated(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 10**8)
+    with pytest.raises(kfipm.InputError, match="too large: its semidefinite blocks"):
+        kfipm.solve("max_cut:600")
+    order, rows = 200, 10_000
+    A = scipy.sparse.eye_array(rows, order * (order + 1) // 2)
+    problem = kfipm.ConicProgram.standard(A, np.ones(rows), A.sum(axis=0), [("psd", order)])
+    with pytest.raises(kfipm.InputError, match="too large: its Newton system"):
+        kfipm.solve(problem)
+
+
+def test_a_linear_program_imports_nothing_of_cones(tmp_path):
+    script = """if True:
+        import sys, kfipm, kfipm.cli.main
+        kfipm.write_problem(sys.argv[1], "planning:3")
+        kfipm.cli.main.main(["solve", sys.argv[1], "--out", sys.argv[1] + ".json"])
+        print(*(name for name in sys.modules if name.startswith("kfipm")))
+    """
+    command = [sys.executable, "-X", "utf8", "-c", script, tmp_path / "model.mps"]
+    output = subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
+    assert "optimal" in output
+    assert "kfipm.engine.iterates.linear" in output
+    assert not re.findall(r"kfipm\S*(?:cone|conic|schur|quasi|convexity)\S*", output)
