@@ -32,24 +32,24 @@ def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
         return Outcome("infeasible", conflict, certificate=np.zeros(problem.A.shape[0]))
     checker = runner.checker
     assert isinstance(checker, ConicChecker)
-    outcome = _verdict(runner, checker, geometric=True)
+    outcome = _verdict(runner, checker, plain=False)
     if runner.may_restart(outcome):
         runner.rescues.restarts += 1
-        outcome = better(outcome, _verdict(runner, checker, geometric=False))
+        outcome = better(outcome, _verdict(runner, checker, plain=True))
     return outcome
 
 
-def _verdict(runner: Runner, checker: ConicChecker, *, geometric: bool) -> Outcome:
-    outcome = _on_embedding(runner, checker, geometric=geometric)
+def _verdict(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:
+    outcome = _on_embedding(runner, checker, plain=plain)
     if outcome.status != "unbounded":
         return outcome
     problem = checker.problem
     without_objective = attrs.evolve(problem, c=0 * problem.c, Q=None, constant=0.0)
-    search = _on_embedding(runner, ConicChecker(without_objective), geometric=geometric)
+    search = _on_embedding(runner, ConicChecker(without_objective), plain=plain)
     return runner.with_feasible_point(outcome, search)
 
 
-def _on_embedding(runner: Runner, checker: ConicChecker, *, geometric: bool) -> Outcome:
+def _on_embedding(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:
     options, formulation = runner.options, formulate(checker.problem)
     if formulation.form.size == 0:  # Every variable is fixed, and every row is met.
         outcome = candidate(*checker.checked(*formulation.solution(np.zeros(0), np.zeros(0))))
@@ -62,7 +62,7 @@ def _on_embedding(runner: Runner, checker: ConicChecker, *, geometric: bool) -> 
         formulation = formulation.changed(with_copies(formulation.form))
     centred = options.method.centred_start
     formulation, iterate, unit = embed(
-        formulation, runner.family, runner.rescues, centred=centred, geometric=geometric
+        formulation, runner.family, runner.rescues, centred=centred, plain=plain
     )
     stopping = ConicStopping(checker, formulation, iterate, unit, options.tol)
     return runner.on_embedding(iterate, stopping)

@@ -58,7 +58,7 @@ class Line(Protocol):
 
     @property
     def alpha_max(self) -> float:
-        """The step that reaches the boundary of the cone. It may be infinite."""
+        """The step to the cone's boundary, or to zero residuals if sooner. It may be infinite."""
 
     @property
     def psi(self) -> float:

@@ -18,22 +18,30 @@ from kfipm.kernels.kernel import Kernel
 
 # No pair starts with a product above this, however far away its bound is.
 _LARGEST_PRODUCT = 100.0
+# Where a matrix has no interior, its partner grows without bound. A path that starts below that
+# growth bends along the boundary, and costs a centred method thousands of steps.
+_HEADROOM = 4.0**7
 
 
 def embed(
-    formulation: Formulation, kernel: Kernel, rescues: Rescues, *, centred: bool, geometric: bool
+    formulation: Formulation, kernel: Kernel, rescues: Rescues, *, centred: bool, plain: bool
 ) -> tuple[Formulation, ConicIterate, float]:
     """Scale so that A, and least-squares guesses at both sides, are all of size one.
 
     The iterate starts near the guess, and if `centred` with v = e at μ = 1. The last result is
-    the unit of the objective.
+    the unit of the objective. A `plain` embedding has no geometric scaling and no headroom.
     """
     formulation = formulation.changed(in_order_of_kind(formulation.form))
-    scale = equilibrated(formulation.form, geometric=geometric)
+    scale = equilibrated(formulation.form, geometric=not plain)
     form = formulation.form.scaled(scale)
     layout = Layout(form, embedded=True)
     equations = Equations(form, layout)
     primal, dual, primal_size, dual_size = _least_squares_guess(form, layout, equations)
+    if centred and layout.stacks and not plain:  # It goes to the side of the matrices' w.
+        if layout.is_row[layout.eliminated].mean() > 0.5:
+            primal_size *= _HEADROOM
+        else:
+            dual_size *= _HEADROOM
     balance, size = math.sqrt(primal_size / dual_size), math.sqrt(primal_size * dual_size)
     scale *= np.where(form.is_row, 1 / balance, balance)
     formulation = formulation.changed(rescaled(formulation.form, scale, size))
