@@ -62,10 +62,7 @@ def unconstrained():
 @pytest.mark.filterwarnings("ignore:The problem has an expression with dimension greater than 2")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", STANDARD)
-def test_cvxpys_standard_tests_pass(name, method, request):
-    if (name, method) == ("test_socp_1", "algorithm1"):
-        reason = "far from the centre, a cone's dual errs by about √gap: 9e-5, and 5e-5 is allowed"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+def test_cvxpys_standard_tests_pass(name, method):
     STANDARD[name](KFIPM(method=method))
 
 

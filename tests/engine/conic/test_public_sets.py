@@ -11,14 +11,14 @@ from tests.shared_data import reference_rows, shared_path
 SETS = {
     ("qp", "predictor-corrector"): (np.inf, 11.4),
     ("socp", "predictor-corrector"): (300_000, 13),
-    ("sdp", "predictor-corrector"): (12_000, 18),
+    ("sdp", "predictor-corrector"): (12_000, 15.8),
     ("qp", "algorithm1"): (20_000, 21),
     ("socp", "algorithm1"): (20_000, 48),
     ("sdp", "algorithm1"): (2_000, 40),
 }
 
 
-@pytest.mark.filterwarnings("ignore::kfipm.InputWarning", "ignore::kfipm.FormatWarning")
+@pytest.mark.filterwarnings("ignore::kfipm.InputWarning")
 @pytest.mark.parametrize(("folder", "method"), SETS)
 def test_public_set_is_solved_in_few_steps(folder, method):
     shared_path(f"problems/{folder}")

@@ -11,6 +11,7 @@ import scipy.sparse
 import kfipm
 from kfipm.linalg import memory
 from kfipm.linalg.systems.quasi_definite import QuasiDefinite
+from tests.engine.conic.oracle import vector_of
 from tests.engine.oracle import is_right
 
 
@@ -51,8 +52,8 @@ def test_small_blocks_meet_only_their_own_rows(entries):
     """A hundred least eigenvalues at once."""
     C = np.random.default_rng(0).normal(size=(100, 4, 4))
     C += C.transpose(0, 2, 1)
-    A = [[np.eye(4) * (i == k) for k in range(100)] for i in range(100)]
-    result = solved(kfipm.ConicProgram.semidefinite(A, np.ones(100), list(C)))
+    A, c = np.kron(np.eye(100), vector_of(np.eye(4))), np.concatenate([*map(vector_of, C)])
+    result = solved(kfipm.ConicProgram.standard(A, np.ones(100), c, [("psd", 4)] * 100))
     assert is_right(result.objective, np.linalg.eigvalsh(C)[:, 0].sum())
     assert max(entries) < 3 * 100
 
@@ -84,9 +85,10 @@ def test_what_would_not_fit_is_refused_before_it_is_allocated(monkeypatch):
 
 
 def test_a_linear_program_imports_nothing_of_cones(tmp_path):
+    kfipm.write_problem(tmp_path / "model.mps", "planning:3")
     script = """if True:
         import sys, kfipm, kfipm.cli.main
-        kfipm.write_problem(sys.argv[1], "planning:3")
+        kfipm.solve("planning:3")
         kfipm.cli.main.main(["solve", sys.argv[1], "--out", sys.argv[1] + ".json"])
         print(*(name for name in sys.modules if name.startswith("kfipm")))
     """

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 import tracemalloc
 
@@ -9,6 +8,7 @@ from kfipm.errors import InputError, InputWarning
 from kfipm.problems.conic_program import ConicProgram
 from kfipm.problems.io.writing import write_problem
 from kfipm.problems.linear_program import LinearProgram
+from tests.comparison.programs import program
 from tests.problems.formats.conic_samples import (
     CBF,
     CBF_MODEL,
@@ -184,9 +184,10 @@ def test_the_standard_form_is_written_as_the_dual(read, tmp_path):
     assert solved_by_clarabel(read(rest)) == pytest.approx(-2)
 
 
-@pytest.mark.skipif(not shutil.which("csdp"), reason="needs csdp")
 @pytest.mark.parametrize(("problem", "value"), [(SDPA_MODEL, 13 / 3), (LEAST_EIGENVALUE, -2)])
 def test_csdp_reads_what_is_written(tmp_path, problem, value):
     write_problem(tmp_path / "model.dat-s", problem)
-    run = subprocess.run(["csdp", "model.dat-s"], cwd=tmp_path, capture_output=True, text=True)
+    run = subprocess.run(
+        [program("csdp"), "model.dat-s"], cwd=tmp_path, capture_output=True, text=True
+    )
     assert float(run.stdout.split("Dual objective value:")[1].split()[0]) == pytest.approx(value)
