@@ -2,6 +2,7 @@
 
 import os
 import re
+from typing import Any
 from warnings import warn
 
 from kfipm._support.keywords import checks_keywords
@@ -11,7 +12,6 @@ from kfipm.problems.formats.diagnostics import FormatError, FormatWarning, quote
 from kfipm.problems.formats.lp.reader import read_lp
 from kfipm.problems.formats.mat_npz.mat import mat_variables
 from kfipm.problems.formats.mat_npz.npz import npz_variables
-from kfipm.problems.formats.mat_npz.variables import problem_of_variables
 from kfipm.problems.formats.mps.reader import read_mps
 from kfipm.problems.formats.unpacking import (
     Limits,
@@ -139,12 +139,12 @@ def _read(path: str, source: str, limits: Limits, warnings: list[FormatWarning])
     if is_zip(data):
         members = zip_members(data, limits)
         if all(name.endswith(".npy") for name in members):
-            return problem_of_variables(npz_variables(members, limits), limits, warnings)
+            return _of_variables(npz_variables(members, limits), limits, warnings)
         if len(members) > 1:
             raise FormatError("the archive holds several files; extract the problem first")
         [(path, data)] = members.items()
     if is_matlab(data):
-        return problem_of_variables(mat_variables(data, limits), limits, warnings)
+        return _of_variables(mat_variables(data, limits), limits, warnings)
     for opening, remedy in _OTHER_BINARY.items():
         if re.match(opening, data):
             raise FormatError(f"the file {remedy}")
@@ -166,6 +166,14 @@ def _read(path: str, source: str, limits: Limits, warnings: list[FormatWarning])
             return read_lp(text, warnings)
         case _:
             return read_mps(text, warnings)
+
+
+def _of_variables(
+    variables: dict[str, Any], limits: Limits, warnings: list[FormatWarning]
+) -> Problem:
+    from kfipm.problems.formats.mat_npz.variables import problem_of_variables
+
+    return problem_of_variables(variables, limits, warnings)
 
 
 def _text_format(text: str, named: str) -> str:

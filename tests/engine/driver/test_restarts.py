@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import kfipm
-from kfipm.engine.driver import restarts
+from kfipm.engine.driver import linear_runner
 from kfipm.engine.driver.linear_runner import Restarts
 from kfipm.engine.methods.algorithm1 import Algorithm1
 from tests.engine.oracle import assert_optimal, assert_verdict
@@ -36,7 +36,7 @@ def boxed(seed):
 
 
 def test_without_far_bounds(monkeypatch):
-    off = (restarts, "without_far_bounds", lambda model: None)
+    off = (linear_runner, "without_far_bounds", lambda model: None)
     assert needing(map(boxed, range(20)), lambda: monkeypatch.setattr(*off)) >= 7
 
 

@@ -19,6 +19,8 @@ _SCALED_TOLERANCE = 100.0
 # Tiny steps need not each be checked: the gap must first fall to this share.
 _CHECK_AGAIN = 0.7
 _ROUNDING = 1e-7
+# A run whose directions have failed is lost once its error is this multiple of a small best one.
+_LOST, _SMALL = 1e3, 1e-6
 
 
 class ConicStopping:
@@ -72,7 +74,8 @@ class ConicStopping:
                 if outcome := self._certificate():
                     return outcome
         ratio, inaccurate = tau_e / iterate.kappa_e, iterate.ladder.failures
-        if self._watch.has_stalled(error, ratio, iterate.gap, inaccurate):
+        is_lost = inaccurate and _LOST * self._best_error < min(error, _LOST * _SMALL)
+        if is_lost or self._watch.has_stalled(error, ratio, iterate.gap, inaccurate):
             return self.conclude("numerical_error", "rounding stops the iterate from improving")
         return None
 
