@@ -16,6 +16,7 @@ from kfipm.formulas.clauses import Value
 from kfipm.formulas.evaluation import unrolled
 from kfipm.formulas.expressions import finite_number
 from kfipm.formulas.parser import parse
+from kfipm.formulas.pieces import branches
 from kfipm.formulas.syntax import Node, exact, free_names, number, substitute
 from kfipm.formulas.tokens import spelled
 from kfipm.kernels import foreign
@@ -26,6 +27,7 @@ from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI, Native
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.derive.summands import summands
 from kfipm.kernels.parameters import Parameter, resolve
+from kfipm.kernels.piece import Piece
 from kfipm.kernels.validation import check_shape, checked_series
 
 if TYPE_CHECKING:
@@ -389,16 +391,50 @@ class Kernel:
         """
         if self._tree is None:
             return None
+        import sympy
+
+        from kfipm.formulas.symbolic import t
+
+        *first, last = self.pieces
+        cases = [(piece.formula, t < piece.upper) for piece in first]
+        return sympy.Piecewise(*cases, (last.formula, True)) if first else last.formula
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """The smooth pieces of ψ from t = 0 upwards, as (lower, upper, formula) for SymPy.
+
+        An ordinary formula has one, from 0 to ∞, and a kernel without a formula has none. Each
+        formula is as `symbolic` describes. Where two meet, ψ and ψ′ agree to rounding.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.get_kernel("classical").pieces
+        (Piece(lower=0, upper=oo, formula=t**2/2 - log(t) - 1/2),)
+        """
+        if self._tree is None:
+            return ()
         self._require_n()
+        import sympy
+
         from kfipm.formulas.symbolic import t, to_sympy
 
         tree = unrolled(self._tree, self._values)
         for name, value in self._values.items():
             tree = substitute(tree, name, number(exact(value)))
-        psi = to_sympy(tree)
+        pieces = [
+            Piece(
+                sympy.S.Zero if lower is None else to_sympy(lower),
+                sympy.oo if upper is None else to_sympy(upper),
+                to_sympy(formula),
+            )
+            for lower, upper, formula in branches(tree)
+        ]
         if self._curvature is None:
-            return psi
-        return to_sympy(number(exact(self._curvature))) / psi.diff(t, 2).subs(t, 1) * psi
+            return tuple(pieces)
+        at_1 = next(piece.formula for piece in pieces if piece.upper > 1)
+        scale = to_sympy(number(exact(self._curvature))) / at_1.diff(t, 2).subs(t, 1)
+        return tuple(piece._replace(formula=scale * piece.formula) for piece in pieces)
 
     def multiprecision(self) -> "Multiprecision | None":
         """The kernel on mpmath numbers, at the precision that is current at each call.

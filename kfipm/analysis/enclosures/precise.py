@@ -44,6 +44,11 @@ class PreciseKernel(ABC):
     def derivative(self, order: int, t: Any) -> Any:
         """The order-th derivative of ψ, at the current precision."""
 
+    @property
+    def pieces(self) -> tuple["FormulaKernel", ...]:
+        """The smooth pieces from t = 0 upwards, as in `Kernel.pieces`. Doubles have none."""
+        return ()
+
     def value(self, order: int, t: arb) -> arb:
         """The same at a point, with more precision if cancellation calls for it."""
         higher = tuple(bits for bits in self.precisions if bits > ctx.prec)
@@ -67,9 +72,15 @@ class FormulaKernel(PreciseKernel):
 
     Rounded decimals in a formula leave ψ(1) or ψ′(1) a hair off 0, which at huge n shows. Unless
     `as_typed`, that tangent at 1 is subtracted.
+
+    It is one smooth formula, which is ψ from `lower` to `upper` (exact SymPy numbers). For a piece
+    of a kernel, `derivative` continues that formula beyond them, and ψ(1) = ψ′(1) = 0 holds only if
+    1 is between them.
     """
 
     precisions = PRECISIONS
+    lower: sympy.Expr = sympy.S.Zero
+    upper: sympy.Expr = sympy.oo
 
     def __init__(self, kernel: Kernel, formula: sympy.Expr, as_typed: bool) -> None:
         super().__init__(kernel)
@@ -82,6 +93,10 @@ class FormulaKernel(PreciseKernel):
             self.psi = transcribe(formula - offset - tilt * (symbol_t - 1))
         self._integral = Antiderivative(partial(self.derivative, 1), rigorous=False)
         self._last_series: tuple[Any, arb_series] | None = None
+
+    @property
+    def pieces(self) -> tuple["FormulaKernel", ...]:
+        return (self,)
 
     @cached_property
     def rigorous(self) -> "FormulaKernel":
