@@ -48,11 +48,16 @@ if TYPE_CHECKING:
         VectorInequality as VectorInequality,
     )
     from kfipm.kernels.definition import Citation as Citation, KernelDefinition as KernelDefinition
+    from kfipm.kernels.family import KernelFamily as KernelFamily
     from kfipm.kernels.formula import kernel_from_formula as kernel_from_formula
     from kfipm.kernels.kernel import Kernel as Kernel
     from kfipm.kernels.parameters import Parameter as Parameter
     from kfipm.kernels.protocol import KernelFunction as KernelFunction
-    from kfipm.kernels.registry import get_kernel as get_kernel, list_kernels as list_kernels
+    from kfipm.kernels.registry import (
+        get_family as get_family,
+        get_kernel as get_kernel,
+        list_kernels as list_kernels,
+    )
     from kfipm.problems.conic_program import ConicProgram as ConicProgram
     from kfipm.problems.families.registry import generate_problem as generate_problem
     from kfipm.problems.io.reading import read_problem as read_problem
@@ -99,6 +104,8 @@ else:
         "Kernel": "kernels.kernel",
         "Parameter": "kernels.parameters",
         "KernelFunction": "kernels.protocol",
+        "KernelFamily": "kernels.family",
+        "get_family": "kernels.registry",
         "get_kernel": "kernels.registry",
         "list_kernels": "kernels.registry",
         "ConicProgram": "problems.conic_program",

@@ -1,5 +1,6 @@
 """The conditions of Bai, El Ghami and Roos (2004) under which a kernel's bounds hold."""
 
+import itertools
 import math
 from contextlib import suppress
 from fractions import Fraction
@@ -12,6 +13,7 @@ from flint import arb
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis.enclosures.memo import per_kernel
 from kfipm.analysis.enclosures.precise import FormulaKernel, PreciseKernel, precise_kernel
+from kfipm.analysis.proving.arguments import ProofStep, say, stated
 from kfipm.analysis.proving.decide import decide, sampling_method
 from kfipm.analysis.proving.exact import slope_exponent_at_0
 from kfipm.analysis.proving.relations import (
@@ -29,8 +31,9 @@ from kfipm.formulas.arithmetic.balls import precision
 from kfipm.formulas.arithmetic.program import Unsupported
 from kfipm.formulas.symbolic import t
 from kfipm.kernels.definition import DERIVATIVES
+from kfipm.kernels.family import KernelFamily
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.registry import KernelSource, as_kernel
+from kfipm.kernels.registry import FamilySource, as_kernel_or_family
 
 _STATEMENTS = {
     "convex": "ψ″ > 0",
@@ -61,6 +64,23 @@ _BETA_AS_STATED = Relation(
     ">",
     (*_ABOVE_1, Interval("beta", low=Fraction(1))),
 )
+
+_PSI = sympy.Function("psi")
+_CLAIMS = {
+    "convex": say("{} for {}", stated(_D2(t), ">"), stated(t, ">")),
+    "barrier": say("{}", stated(sympy.Limit(_PSI(t), t, 0), "=", sympy.oo)),
+    "coercive": say("{}", stated(sympy.Limit(_PSI(t), t, sympy.oo), "=", sympy.oo)),
+    "e_convex": say("{} for {}", stated(t * _D2(t) + _D1(t), ">"), stated(t, "<", 1)),
+    "psi3_negative": say("{} for {}", stated(_D3(t), "<"), stated(t, ">")),
+    "two_psi2_squared": say(
+        "{} for {}", stated(_RELATIONS["two_psi2_squared"].expression, ">"), stated(t, "<", 1)
+    ),
+    "beta": say(
+        "{} for {}",
+        stated(_BETA_AS_STATED.expression, ">"),
+        [stated(t, ">", 1), stated(_BETA, ">", 1)],
+    ),
+}
 
 # How far from 1 a limit is looked at: the first of these at which ψ′ can be evaluated.
 _DECADES = (100_000, 300, 40, 12, 4, 1, 0.2, 0.01)
@@ -97,11 +117,21 @@ class Condition(Evidence):
         The larger side, as stated, less the smaller, at the witness.
     threshold : float or None
         Where it begins to fail, on the way out to the witness.
+    argument : tuple of str
+        The steps of the proof or of the refutation, in order; for "sampled", those of the part that
+        was proved. Each has `parts`, its words and its formulas as SymPy expressions.
+    unproved : tuple of str
+        For "sampled", what is left without proof and how it was tried, in steps of the same kind.
     """
 
     name: str
     statement: str
     remark: str = ""
+
+    @property
+    def claim(self) -> ProofStep:
+        """The statement in the form of a step of `argument`, with its formulas for SymPy."""
+        return _CLAIMS[self.name]
 
 
 @frozen(kw_only=True)
@@ -118,11 +148,21 @@ class Eligibility:
         All seven.
     failures : tuple of Condition
         Those that do not hold.
+    proved : bool
+        True if every condition was proved: for all t, and for a family on its whole range.
+    scope : str
+        Which values of the parameters were checked, such as "only q = 2" or "all q > 1". Empty if
+        there are no parameters.
     """
 
     kernel: str
     eligible: bool
     conditions: tuple[Condition, ...]
+    scope: str = ""
+
+    @property
+    def proved(self) -> bool:
+        return all(condition.verdict == PROVED for condition in self.conditions)
 
     def __getitem__(self, name: str) -> Condition:
         return {condition.name: condition for condition in self.conditions}[name]
@@ -133,7 +173,7 @@ class Eligibility:
 
 
 @checks_keywords
-def check_eligibility(kernel: KernelSource, *, n: int = DEFAULT_N) -> Eligibility:
+def check_eligibility(kernel: FamilySource, *, n: int = DEFAULT_N) -> Eligibility:
     """Decide the conditions of Bai, El Ghami and Roos (2004), under which the bounds hold.
 
     Parameters
@@ -157,10 +197,44 @@ def check_eligibility(kernel: KernelSource, *, n: int = DEFAULT_N) -> Eligibilit
     >>> failure.verdict, round(failure.threshold, 4)
     ('refuted', 1.3161)
     """
-    fixed = as_kernel(kernel).at(dimension(n))
+    fixed = as_kernel_or_family(kernel).at(dimension(n))
+    if isinstance(fixed, KernelFamily):
+        return _sampled_family(fixed)
     conditions = conditions_of(fixed, True)
     eligible = all(condition.holds for condition in conditions)
-    return Eligibility(kernel=fixed.name, eligible=eligible, conditions=conditions)
+    return Eligibility(
+        kernel=fixed.name, eligible=eligible, conditions=conditions, scope=scope_of(fixed)
+    )
+
+
+def scope_of(kernel: Kernel | KernelFamily) -> str:
+    """Which values of the parameters a verdict speaks of."""
+    is_family = isinstance(kernel, KernelFamily)
+    values = kernel.values if isinstance(kernel, KernelFamily) else kernel.parameters
+    fixed = ", ".join(
+        f"{name} = {value if isinstance(value, str) else format(value, '.12g')}"
+        for name, value in values.items()
+    )
+    ranges = f"all {kernel.range}" if is_family else ""  # type: ignore[union-attr]
+    return "; ".join(filter(None, (ranges, fixed and f"only {fixed}")))
+
+
+def _sampled_family(family: KernelFamily) -> Eligibility:
+    found = {name: _condition(name, Evidence(verdict=SAMPLED, method=HIGH)) for name in _STATEMENTS}
+    for values in itertools.islice(family.sample_values(), 6):
+        for condition in conditions_of(family.member(**values), False):
+            before = found[condition.name]
+            if before.verdict != REFUTED and condition.witness is not None:
+                found[before.name] = attrs.evolve(
+                    condition, witness={**condition.witness, **values}
+                )
+            elif before.verdict != REFUTED:
+                found[before.name] = attrs.evolve(before, samples=before.samples + condition.holds)
+    conditions = tuple(found.values())
+    eligible = all(condition.holds for condition in conditions)
+    return Eligibility(
+        kernel=family.name, eligible=eligible, conditions=conditions, scope=scope_of(family)
+    )
 
 
 @per_kernel

@@ -4,6 +4,22 @@ import argparse
 
 from kfipm.errors import InputError
 from kfipm.formulas.expressions import value_of
+from kfipm.kernels.family import KernelFamily
+from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.registry import as_kernel_or_family, get_family
+
+
+def add_family_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--family",
+        action="store_true",
+        help="let each parameter that is given no value run through its whole range",
+    )
+
+
+def chosen_kernel(arguments: argparse.Namespace) -> Kernel | KernelFamily:
+    """The kernel or the family that KERNEL and --family ask for."""
+    return (get_family if arguments.family else as_kernel_or_family)(arguments.kernel)
 
 
 def add_claim_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """Kernels from formulas that a user types."""
 
 import re
+from collections.abc import Mapping
 
 import attrs
 
@@ -9,11 +10,12 @@ from kfipm.formulas.clauses import Value, comparisons, head_and_clauses, read_cl
 from kfipm.formulas.expressions import names_in
 from kfipm.formulas.parser import HEADING, RESERVED, parse, without_heading
 from kfipm.formulas.size_limits import check_length
-from kfipm.formulas.syntax import free_names
+from kfipm.formulas.syntax import free_names, walk
 from kfipm.formulas.tokens import in_plain_type, spelled
 from kfipm.kernels.definition import KernelDefinition
+from kfipm.kernels.family import needs_values
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.parameters import Parameter
+from kfipm.kernels.parameters import Parameter, whole_numbers, without_value
 
 _HELPER = re.compile(r"(?P<name>\w+)\s*(?:\(\s*(?P<variable>\w)\s*\))?\s*:?=(?P<body>[^=]+)")
 
@@ -45,6 +47,19 @@ def kernel_from_formula(text: str, /, **parameters: Value) -> Kernel:
     >>> kernel.psi(2)
     1.125
     """
+    definition, free = definition_from_formula(text, parameters)
+    if free:
+        raise needs_values(definition.name, free)
+    kernel = Kernel(definition)
+    if not kernel.depends_on_n:
+        kernel.psi(1.0)  # Compiling checks convexity, and that error belongs here.
+    return kernel
+
+
+def definition_from_formula(
+    text: str, parameters: Mapping[str, Value]
+) -> tuple[KernelDefinition, list[str]]:
+    """What a typed formula declares, and its parameters that have a range and no value."""
     check_length(text)
     text = _in_t(in_plain_type(text))
     body = without_heading(text)
@@ -52,18 +67,22 @@ def kernel_from_formula(text: str, /, **parameters: Value) -> Kernel:
     # Kept, so that an error gives the column that the user sees.
     heading = text[: text.index(formula, len(text) - len(body))]
     formula, clauses = _with_helpers_written_out(formula, clauses)
+    clauses, whole = whole_numbers(clauses)
     values, ranges = read_clauses(clauses, parameters)
-    declared = [Parameter(name, value) for name, value in values.items()]
+    free = without_value(ranges, values)
+    free += sorted(whole - {*values, *free})
+    values |= {name: name for name in free}  # Such a default cannot be taken for a value.
     names = tuple(dict.fromkeys(["t", *values, "n"]))
-    used = free_names(parse(heading + formula, names))
-    used |= {name for value in values.values() for name in names_in(value, names)}
+    tree = parse(heading + formula, names)
+    limits = [limit for node in walk(tree) if node.op == "sum" for limit in node.args[1:]]
+    whole |= {limit.value for limit in limits if limit.op == "name" and limit.value in free}
+    declared = [Parameter(name, value, integer=name in whole) for name, value in values.items()]
+    used = free_names(tree)
+    used |= {name for key in values.keys() - free for name in names_in(values[key], names)}
     for name in values.keys() - used:
         raise InputError(f"the formula does not use the parameter {name}")
-    declared = _with_ranges(declared, ranges)
-    kernel = Kernel(KernelDefinition(" ".join(formula.split()), formula, parameters=declared))
-    if not kernel.depends_on_n:
-        kernel.psi(1.0)  # Compiling checks convexity, and that error belongs here.
-    return kernel
+    declared = with_ranges(declared, ranges)
+    return KernelDefinition(" ".join(formula.split()), formula, parameters=declared), free
 
 
 def _alone(name: str) -> str:
@@ -111,7 +130,7 @@ def _with_helper(formula: str, name: str, variable: str | None, body: str) -> st
     return written_out
 
 
-def _with_ranges(parameters: list[Parameter], ranges: list[str]) -> list[Parameter]:
+def with_ranges(parameters: list[Parameter], ranges: list[str]) -> list[Parameter]:
     """Each range goes to the parameters that stand alone in it, or else to all that it names."""
     names = tuple(dict.fromkeys([*(parameter.name for parameter in parameters), "n", "t"]))
     chains: dict[str, list[str]] = {name: [] for name in names}
@@ -125,4 +144,7 @@ def _with_ranges(parameters: list[Parameter], ranges: list[str]) -> list[Paramet
                 chains[name].append(chain)
         elif links not in ([("t", ">", "0")], [("0", "<", "t")]):
             raise InputError(f"a kernel is defined for all t > 0, so {chain!r} cannot be its range")
-    return [attrs.evolve(p, range=", ".join(chains[p.name])) for p in parameters]
+    return [
+        attrs.evolve(p, range=", ".join(filter(None, (p.range, *chains[p.name]))))
+        for p in parameters
+    ]

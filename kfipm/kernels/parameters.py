@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -12,7 +12,8 @@ from kfipm._support.keywords import checks_fields
 from kfipm.errors import InputError
 from kfipm.formulas.clauses import Value, comparisons
 from kfipm.formulas.expressions import finite_number, names_in, value_of
-from kfipm.formulas.parser import RESERVED
+from kfipm.formulas.parser import RESERVED, parse
+from kfipm.formulas.syntax import free_names
 from kfipm.formulas.tokens import spelled
 
 _TESTS = {
@@ -23,6 +24,14 @@ _TESTS = {
     "!=": operator.ne,
 }
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
+_WHOLE = re.compile(
+    r"""(?P<name>\S+?)(?:\s+(?:is\s+)?(?:an?\s+)?(?:(?P<positive>positive)\s+)?(?:integer|whole)
+    |\s*(?:∈|\\in|\sin\s)\s*(?:\\math(?:bb|bf)\s*)?\{?(?P<set>[NZℕℤ])\}?(?P<plus>[\^_]?\{?[*+]\}?)?)""",
+    re.VERBOSE,
+)
+
+# What a value or a range may name beside the parameters.
+SETTING_NAMES = ("n", "tau")
 
 
 class Interval(NamedTuple):
@@ -104,6 +113,36 @@ class Parameter:
             elif sign != "!=" and spelled(right) == self.name:
                 lower = max(lower, (value_of(left, values), sign == "<"))
         return Interval(lower[0], upper[0], not lower[1], upper[1])
+
+
+def whole_numbers(clauses: Sequence[str]) -> tuple[list[str], set[str]]:
+    """The clauses without those such as "m integer" or "m ∈ ℕ", and the names that those give.
+
+    ℕ starts at 1, and leaves that range behind.
+    """
+    others, names = [], set()
+    for clause in clauses:
+        if match := _WHOLE.fullmatch(clause.strip()):
+            names.add(spelled(match["name"]))
+            if match["positive"] or match["plus"] or match["set"] in ("N", "ℕ"):
+                others.append(f"{match['name']} >= 1")
+        else:
+            others.append(clause)
+    return others, names
+
+
+def without_value(ranges: Sequence[str], valued: Collection[str]) -> list[str]:
+    """The names in `ranges` that have no value: the free parameters of a family."""
+    sides = [side for chain in ranges for link in comparisons(chain) for side in link[::2]]
+    known = ["t", *SETTING_NAMES, *valued]
+    free: list[str] = []
+    # Names that stand alone come first, so that the pq of "pq > 1" can be read as a product.
+    for side in sorted(sides, key=len):
+        try:
+            parse(side, (*known, *free))
+        except InputError:
+            free += sorted(free_names(parse(side)) - {*known, *free})
+    return free
 
 
 def resolve(

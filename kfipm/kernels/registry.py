@@ -7,20 +7,24 @@ from typing import TypeAlias
 import attrs
 
 from kfipm._support.plugins import Plugins
-from kfipm.errors import InputError
+from kfipm.errors import InputError, unknown
 from kfipm.formulas.clauses import Value, head_and_clauses, read_clauses
 from kfipm.formulas.parser import HEADING
 from kfipm.formulas.size_limits import check_length
 from kfipm.kernels.definition import KernelDefinition
+from kfipm.kernels.family import KernelFamily, needs_values
 from kfipm.kernels.foreign import definition_of
-from kfipm.kernels.formula import kernel_from_formula
+from kfipm.kernels.formula import definition_from_formula, kernel_from_formula, with_ranges
 from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.parameters import whole_numbers, without_value
 from kfipm.kernels.protocol import Derivatives, KernelFunction
 
 KERNELS = Plugins("kfipm.kernels", "kernel")
 
 # What will do wherever a kernel is asked for. Text is a name or a formula.
 KernelSource: TypeAlias = str | KernelFunction | KernelDefinition | Derivatives
+# The analysis also takes a family, or text that leaves a parameter with a range and no value.
+FamilySource: TypeAlias = KernelSource | KernelFamily
 
 # Words joined by single blanks, hyphens or slashes. With no t among them they are not a formula.
 _WORDS = re.compile(r"[A-Za-z]\w+(?:[-./ ]\w+)*")
@@ -75,11 +79,96 @@ def get_kernel(name: KernelSource, /, **parameters: Value) -> Kernel:
     return as_kernel(name, **parameters)
 
 
+def get_family(name: FamilySource, /, **parameters: Value) -> KernelFamily:
+    """A kernel's whole family: every parameter that is given no value runs through its range.
+
+    Parameters
+    ----------
+    name : str, KernelDefinition or Kernel
+        A name from `list_kernels`, perhaps with values or narrower ranges, as in
+        "psi_pq:p=1, q >= 2"; or a formula with ranges, as in "…; q > 1". Of a Kernel, the
+        definition counts.
+    **parameters : float or str
+        Values for the parameters that are to stay fixed.
+
+    Returns
+    -------
+    KernelFamily
+
+    Raises
+    ------
+    InputError
+        If there is no formula, no parameter is left free, or the ranges leave no member.
+
+    Examples
+    --------
+    >>> import kfipm
+    >>> kfipm.get_family("psi_pq", p=1)
+    <KernelFamily psi_pq:p=1,q > 1>
+    """
+    family = _family_of(name, parameters, whole=True)
+    if family is None:
+        raise InputError(f"{as_kernel(name, **parameters).name} has no parameter left to vary")
+    return family
+
+
+def as_kernel_or_family(kernel: FamilySource) -> Kernel | KernelFamily:
+    """A family, if one is given or text has a range with no value, as in "wang:q > 2"."""
+    return _family_of(kernel, {}, whole=False) or as_kernel(kernel)
+
+
+def _family_of(
+    source: FamilySource, parameters: dict[str, Value], whole: bool
+) -> KernelFamily | None:
+    """With `whole`, a declared parameter is free even if no range is typed for it."""
+    values, setting = parameters, None
+    if isinstance(source, KernelFamily):
+        definition, values, setting = source.definition, source.values | values, source.setting
+        free = [p.name for p in source.free if p.name not in values]
+    elif isinstance(source, str) and not _is_a_name(source):
+        (definition, free), values = definition_from_formula(source, parameters), {}
+    else:
+        if isinstance(source, str):
+            name, clauses = head_and_clauses(source)
+            clauses, integers = whole_numbers(clauses)
+            values, ranges = read_clauses(clauses, parameters)
+            free = [*without_value(ranges, values), *sorted(integers - values.keys())]
+            if not (free or whole):
+                return None
+            definition = _narrowed(load_definition(name), ranges, integers, free)
+        elif whole and isinstance(source, Kernel | KernelDefinition):
+            definition, free = getattr(source, "definition", source), []
+        else:
+            return None
+        if whole:  # A default that is a formula, such as sqrt(tau), is part of the construction.
+            unset = (p for p in definition.parameters if p.name not in values)
+            free += [p.name for p in unset if not isinstance(p.default, str)]
+    return KernelFamily(definition, free, values, setting) if free else None
+
+
+def _narrowed(
+    definition: KernelDefinition, ranges: list[str], integers: set[str], free: list[str]
+) -> KernelDefinition:
+    declared = [
+        attrs.evolve(p, integer=p.integer or p.name in integers) for p in definition.parameters
+    ]
+    for name in sorted({*free} - {p.name for p in declared}):
+        raise unknown(f"parameter of {definition.name}", name, [p.name for p in declared])
+    typed = [chain for chain in ranges if not any(_same(chain, p.range) for p in declared)]
+    return attrs.evolve(definition, parameters=with_ranges(declared, typed))
+
+
+def _same(first: str, second: str) -> bool:
+    return first.replace(" ", "") == second.replace(" ", "")
+
+
 def _installed(name: str, /, **parameters: Value) -> Kernel:
     name, clauses = head_and_clauses(name)
     definition = load_definition(name)
     try:
         values, ranges = read_clauses(clauses, parameters)
+        if free := without_value(ranges, values):
+            raise needs_values(name, free)
         if ranges:
             raise InputError(f"expected a parameter's value, as in q=2, not {ranges[0]!r}")
         return Kernel(definition, values)
@@ -89,12 +178,14 @@ def _installed(name: str, /, **parameters: Value) -> Kernel:
         raise InputError(f"kernel {name}{origin}: {error}") from None
 
 
-def as_kernel(kernel: KernelSource, /, **parameters: Value) -> Kernel:
+def as_kernel(kernel: FamilySource, /, **parameters: Value) -> Kernel:
     """A Kernel from one, from a name, a formula or a definition, or from an object with ψ…ψ‴."""
     if isinstance(kernel, str):
         if parameters:
             return _from_text(kernel, **parameters)
         return _remembered(kernel)
+    if isinstance(kernel, KernelFamily):
+        return kernel.member(**parameters)
     if isinstance(kernel, Kernel):
         return kernel.with_parameters(**parameters) if parameters else kernel
     definition = kernel if isinstance(kernel, KernelDefinition) else definition_of(kernel)
@@ -119,11 +210,15 @@ def load_definition(name: str) -> KernelDefinition:
         return definition_of(loaded, name)
 
 
-def _from_text(text: str, /, **parameters: Value) -> Kernel:
+def _is_a_name(text: str) -> bool:
     check_length(text)
     head = head_and_clauses(text)[0]
     is_words = _WORDS.fullmatch(head) and not re.search(r"(?<![A-Za-z_])t(?![A-Za-z_])", head)
-    if head in KERNELS.names() or (is_words and not HEADING.match(text)) or not head:
+    return bool(head in KERNELS.names() or (is_words and not HEADING.match(text)) or not head)
+
+
+def _from_text(text: str, /, **parameters: Value) -> Kernel:
+    if _is_a_name(text):
         return _installed(text, **parameters)
     return kernel_from_formula(text, **parameters)
 

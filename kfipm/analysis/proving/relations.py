@@ -11,6 +11,7 @@ from attrs import field, frozen
 from flint import arb
 
 from kfipm.analysis.enclosures.precise import PreciseKernel
+from kfipm.analysis.proving.arguments import ProofStep
 from kfipm.formulas.arithmetic.balls import BALLS, NAN, ball, sharpen
 from kfipm.formulas.arithmetic.program import Program
 from kfipm.formulas.arithmetic.transcription import transcribe
@@ -116,6 +117,11 @@ class Evidence:
         The larger side, as stated, less the smaller, at the witness.
     threshold : float or None
         Where it begins to fail, on the way out to the witness.
+    argument : tuple of str
+        The steps of the proof or of the refutation, in order; for "sampled", those of the part that
+        was proved. Each has `parts`, its words and its formulas as SymPy expressions.
+    unproved : tuple of str
+        For "sampled", what is left without proof and how it was tried, in steps of the same kind.
     """
 
     verdict: str
@@ -126,6 +132,8 @@ class Evidence:
     witness: Mapping[str, float] | None = None
     margin: float | None = None
     threshold: float | None = None
+    argument: tuple[ProofStep, ...] = ()
+    unproved: tuple[ProofStep, ...] = ()
 
     @property
     def holds(self) -> bool:
