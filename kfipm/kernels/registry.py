@@ -168,7 +168,7 @@ def _installed(name: str, /, **parameters: Value) -> Kernel:
     try:
         values, ranges = read_clauses(clauses, parameters)
         if free := without_value(ranges, values):
-            raise needs_values(name, free)
+            raise needs_values("this", free)
         if ranges:
             raise InputError(f"expected a parameter's value, as in q=2, not {ranges[0]!r}")
         return Kernel(definition, values)

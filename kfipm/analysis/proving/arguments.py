@@ -1,5 +1,6 @@
 """The steps of a proof: sentences whose formulas are SymPy expressions."""
 
+import pickle
 import re
 from typing import Any
 
@@ -35,8 +36,14 @@ class ProofStep(str):
         step.parts = parts
         return step
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return self.parts
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (pickle.dumps(self.parts),)
+
+
+def _restored(parts: bytes) -> ProofStep:
+    with sympy.evaluate(False):  # Or else t > 0 would come back as True.
+        formulas = pickle.loads(parts)
+    return ProofStep(*formulas)
 
 
 def say(template: str, *formulas: Any) -> ProofStep:
@@ -76,6 +83,10 @@ class _Printer(StrPrinter):  # type: ignore[misc]
     def _print_Function(self, call: Any) -> str:
         name = call.func.__name__
         return f"{_FUNCTIONS.get(name, name)}({self.stringify(call.args, ', ')})"
+
+    def _print_Limit(self, limit: Any) -> str:
+        function, variable, end = map(self._print, limit.args[:3])
+        return f"lim({variable} → {end}) {function}"
 
     def _print_Infinity(self, _: Any) -> str:
         return "∞"
