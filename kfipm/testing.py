@@ -24,7 +24,7 @@ _ACCURACY = 1e-12
 
 
 @checks_keywords
-def check_kernel(kernel: KernelSource, *, n: int = 1000) -> None:
+def check_kernel(kernel: KernelSource, *, n: int = 1000, tau: float | str | None = None) -> None:
     """Assert that a kernel keeps the contract.
 
     Each derivative must be the slope of the one before, and agree with the formula. Extreme t must
@@ -37,6 +37,8 @@ def check_kernel(kernel: KernelSource, *, n: int = 1000) -> None:
         A name such as "wang:q=3", a formula in t, or an object.
     n : int, default 1000
         Used if the kernel depends on n.
+    tau : float or str, optional
+        Used if it depends on the threshold τ. By default n.
 
     Raises
     ------
@@ -49,7 +51,7 @@ def check_kernel(kernel: KernelSource, *, n: int = 1000) -> None:
     >>> kfipm.testing.check_kernel("(t^2 - 1)/2 - log(t)")
     """
     try:
-        checked = as_kernel(kernel).at(n)
+        checked = as_kernel(kernel).at(n, tau)
         checks = (_derivatives, _formula, _extremes, _inverses, _pickling)
         faults = [fault for check in checks for fault in check(checked)]
     except InputError as error:

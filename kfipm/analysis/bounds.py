@@ -27,7 +27,7 @@ class Analysis:
     Attributes
     ----------
     kernel : Kernel
-        With its parameters at this n.
+        With its parameters at this n and τ.
     n : int
         The number of complementary pairs.
     theta, tau, eps : float
@@ -191,7 +191,7 @@ def analyze(
     (30339, 40, 1213560)
     """
     at = checked_setting(n, theta, tau, eps)
-    fixed = as_kernel(kernel).at(at.n)
+    fixed = as_kernel(kernel).at(at.n, at.tau)
     eligibility = check_eligibility(fixed)
     bounds: dict[str, Any] = {}
     if eligibility.eligible:

@@ -170,7 +170,7 @@ def fitted_order(kernel: Kernel, update: str) -> FittedOrder:
     for window in _WINDOWS:
         sizes = [10**digits for digits in window]
         try:
-            members = [kernel.at(n) for n in sizes]
+            members = [kernel.at(n, usual_setting(update, n).tau) for n in sizes]
         except InputError as error:
             reason = f"the kernel does not exist at large n: {str(error).splitlines()[0]}"
             continue

@@ -177,7 +177,7 @@ def best_parameters(
     ('bai_psi3:q=6.42', 463680)
     """
     at = checked_setting(n, theta, tau, eps)
-    member = as_kernel(kernel).at(at.n)
+    member = as_kernel(kernel).at(at.n, at.tau)
     declared = member.definition.parameters
     if not declared:
         raise InputError(f"{member.name} has no parameter to choose")

@@ -98,7 +98,7 @@ def run(arguments: argparse.Namespace) -> int:
         if report.observations:
             figure = observed_figure(kernel.name, report.observations)
         else:
-            figure = kernel_figure([kernel, *overlays], analysis.n, analysis.eps)
+            figure = kernel_figure([kernel, *overlays], analysis.n, analysis.eps, analysis.tau)
         save_figure(figure, arguments.plot)
     return 0 if all(run.result.status == "optimal" for run in report.observations) else 1
 

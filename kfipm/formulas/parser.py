@@ -304,7 +304,7 @@ class _Parser:
 
     def variable(self, kind: str, name: str) -> str:
         is_taken = kind == "sum" if name == "t" else name in RESERVED or name in self.names
-        if is_taken:
+        if is_taken and name != "tau":  # τ is a common variable of integration.
             cause = f"{name!r} already has a meaning: choose another variable"
             raise self.error(cause, self.tokens[self.index - 1])
         return name

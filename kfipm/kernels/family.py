@@ -169,7 +169,7 @@ class KernelFamily:
         if missing := [p.name for p in self.free if p.name not in given]:
             raise needs_values(self.definition.name, missing)
         kernel = Kernel(self.definition, self.values | given)
-        return kernel.at(self.setting["n"]) if self.setting else kernel
+        return kernel.at(**self.setting) if self.setting else kernel
 
     def sample_values(self) -> Iterator[dict[str, float]]:
         """Values of the free parameters within their ranges: typical ones first, then extreme ones.
@@ -184,7 +184,7 @@ class KernelFamily:
         for place in sorted(itertools.islice(places, _MOST_TRIED), key=lambda p: (max(p), sum(p))):
             with suppress(InputError):
                 values = self._values_at(place)
-                resolve(self.definition.parameters, self.values | values, self._size["n"])
+                resolve(self.definition.parameters, self.values | values, **self._size)
                 if values not in seen:
                     seen.append(values)
                     yield values

@@ -15,9 +15,9 @@ from kfipm.formulas.tokens import in_plain_type, spelled
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.family import needs_values
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.parameters import Parameter, whole_numbers, without_value
+from kfipm.kernels.parameters import SETTING_NAMES, Parameter, whole_numbers, without_value
 
-_HELPER = re.compile(r"(?P<name>\w+)\s*(?:\(\s*(?P<variable>\w)\s*\))?\s*:?=(?P<body>[^=]+)")
+_HELPER = re.compile(r"(?P<name>\w+)\s*(?:\(\s*(?P<variable>\w|tau)\s*\))?\s*:?=(?P<body>[^=]+)")
 
 
 def kernel_from_formula(text: str, /, **parameters: Value) -> Kernel:
@@ -29,7 +29,7 @@ def kernel_from_formula(text: str, /, **parameters: Value) -> Kernel:
         ψ as a formula in t, typed as in print, LaTeX, Python or MATLAB. Values and ranges of
         parameters may follow it, as in "…; q=3, q > 1". docs/formulas.md lists the notation.
     **parameters : float or str
-        Further values: numbers, or formulas in n and the other parameters.
+        Further values: numbers, or formulas in n, tau and the other parameters.
 
     Returns
     -------
@@ -72,7 +72,7 @@ def definition_from_formula(
     free = without_value(ranges, values)
     free += sorted(whole - {*values, *free})
     values |= {name: name for name in free}  # Such a default cannot be taken for a value.
-    names = tuple(dict.fromkeys(["t", *values, "n"]))
+    names = tuple(dict.fromkeys(["t", *values, *SETTING_NAMES]))
     tree = parse(heading + formula, names)
     limits = [limit for node in walk(tree) if node.op == "sum" for limit in node.args[1:]]
     whole |= {limit.value for limit in limits if limit.op == "name" and limit.value in free}
@@ -104,13 +104,19 @@ def _with_helpers_written_out(formula: str, clauses: list[str]) -> tuple[str, li
     others = []
     for clause in clauses:
         helper = _HELPER.fullmatch(clause)
-        if helper and helper["variable"] == "n":  # q(n) = log(n)/2 is a parameter's value.
+        if helper and _is_value(helper, formula):
             others.append(f"{helper['name']}={helper['body']}")
         elif helper and (helper["variable"] or re.search(_alone("t"), helper["body"])):
             formula = _with_helper(formula, helper["name"], helper["variable"], helper["body"])
         else:
             others.append(clause)
     return formula, others
+
+
+def _is_value(helper: re.Match[str], formula: str) -> bool:
+    """As q(n) = log(n)/2 is, and w(τ) = √τ unless the formula calls w with some variable."""
+    is_called = re.search(_alone(helper["name"]) + r"\s*\(\s*\w\s*\)", formula)
+    return helper["variable"] == "n" or (helper["variable"] in ("τ", "tau") and not is_called)
 
 
 def _with_helper(formula: str, name: str, variable: str | None, body: str) -> str:
@@ -132,7 +138,9 @@ def _with_helper(formula: str, name: str, variable: str | None, body: str) -> st
 
 def with_ranges(parameters: list[Parameter], ranges: list[str]) -> list[Parameter]:
     """Each range goes to the parameters that stand alone in it, or else to all that it names."""
-    names = tuple(dict.fromkeys([*(parameter.name for parameter in parameters), "n", "t"]))
+    names = tuple(
+        dict.fromkeys([*(parameter.name for parameter in parameters), *SETTING_NAMES, "t"])
+    )
     chains: dict[str, list[str]] = {name: [] for name in names}
     for chain in ranges:
         links = list(comparisons(chain))

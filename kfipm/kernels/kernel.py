@@ -1,7 +1,7 @@
 """The one concrete kernel class."""
 
 import pickle
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from kfipm._support import cache as _cache
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError, unknown
-from kfipm.formulas.clauses import Value
+from kfipm.formulas.clauses import Value, comparisons
 from kfipm.formulas.evaluation import unrolled
-from kfipm.formulas.expressions import finite_number
+from kfipm.formulas.expressions import finite_number, names_in, option_at
 from kfipm.formulas.parser import parse
 from kfipm.formulas.pieces import branches
 from kfipm.formulas.syntax import Node, exact, free_names, number, substitute
@@ -26,7 +26,7 @@ from kfipm.kernels.compiled.inverses import invert
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI, Native
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.derive.summands import summands
-from kfipm.kernels.parameters import Parameter, resolve
+from kfipm.kernels.parameters import SETTING_NAMES, Parameter, resolve
 from kfipm.kernels.piece import Piece
 from kfipm.kernels.validation import check_shape, checked_series
 
@@ -45,22 +45,26 @@ class Kernel:
     definition : KernelDefinition
         The formula or the functions, and the parameters.
     values : mapping, optional
-        Values in place of the parameters' defaults: numbers, or formulas in n and each other.
+        Values in place of the parameters' defaults: numbers, or formulas in n, tau and each other.
     curvature : float, optional
         If given, ψ is scaled so that ψ″(1) has this value, as by `normalized`.
     n : float, optional
         The number of complementary pairs, for values that depend on it, as in `at`.
+    tau : float or str, optional
+        The threshold τ, for values that depend on it, as in `with_threshold`.
 
     Attributes
     ----------
     name : str
         The name or formula with the parameters, as in "wang:q=3".
     parameters : dict
-        The parameters' values. One that depends on n is text, until `at` is called.
+        The parameters' values. One that depends on n or τ is text, until `at` is called.
     definition : KernelDefinition
         What it was made from.
     depends_on_n : bool
-        If so, it can be evaluated only after `at`.
+        If so, it can be evaluated only after `at`. That includes a kernel that depends on τ.
+    depends_on_tau : bool
+        Whether it changes with the threshold τ.
 
     Raises
     ------
@@ -82,23 +86,26 @@ class Kernel:
         *,
         curvature: float | None = None,
         n: float | None = None,
+        tau: Value | None = None,
     ) -> None:
-        self._definition, self._curvature = definition, curvature
+        self._definition, self._curvature, self._tau = definition, curvature, tau
         self._declared = list(definition.parameters)
         names = [parameter.name for parameter in self._declared]
         self._tree: Node | None = None
         if definition.formula is not None:
-            self._tree = parse(definition.formula, dict.fromkeys(["t", *names, "n"]))
-            if "n" in free_names(self._tree) and "n" not in names:
-                self._declared.append(Parameter("n", "n"))
+            self._tree = parse(definition.formula, dict.fromkeys(["t", *names, *SETTING_NAMES]))
+            used = free_names(self._tree).difference(names)
+            self._declared += [Parameter(name, name) for name in SETTING_NAMES if name in used]
         self._given = {spelled(name): value for name, value in (values or {}).items()}
         for name in self._given.keys() - {parameter.name for parameter in self._declared}:
             if not names:
                 raise InputError(f"kernel {definition.name!r} has no parameters, so no {name}")
             raise unknown(f"parameter of {definition.name}", name, names)
-        self._values: dict[str, Any] = resolve(self._declared, self._given, n)
+        self._values: dict[str, Any] = resolve(
+            self._declared, self._given, n, None if n is None else self._tau_at(n, None)
+        )
         self._header = None if self.depends_on_n else self._checked_header()
-        self._at_n: dict[float, Kernel] = {}
+        self._members: dict[tuple[float | None, Value], Kernel] = {}
 
     @property
     def definition(self) -> KernelDefinition:
@@ -107,7 +114,7 @@ class Kernel:
 
     @property
     def parameters(self) -> dict[str, Value]:
-        """The parameters' values. One that depends on n is text, until `at` is called."""
+        """The parameters' values. One that depends on n or τ is text, until `at` is called."""
         return dict(self._values)
 
     @property
@@ -119,15 +126,22 @@ class Kernel:
 
     @property
     def depends_on_n(self) -> bool:
-        """Whether a parameter still waits for n. See `at`."""
+        """Whether a parameter still waits for n, or for τ, which comes with n. See `at`."""
         return any(isinstance(value, str) for value in self._values.values())
+
+    @property
+    def depends_on_tau(self) -> bool:
+        """Whether a parameter still waits for the threshold τ. See `at`."""
+        return self._mentions_tau(self._values.values())
 
     @cached_property
     def fingerprint(self) -> str:
         """Identifies the function, whatever it is called and however its formula is spaced."""
-        names = (*self._values, "n")
+        names = (*self._values, *SETTING_NAMES)
         values = {k: parse(v, names) if isinstance(v, str) else v for k, v in self._values.items()}
         identity: list[Any] = [self._tree, sorted(values.items()), self._curvature]
+        if self._tau is not None and self.depends_on_tau:
+            identity.append(parse(str(self._tau), ("n",)))
         if functions := self._definition.functions:
             identity += [(name, foreign.code_digest(f)) for name, f in functions.items()]
             # Code does not show the helpers and globals that it uses, and values do.
@@ -138,44 +152,94 @@ class Kernel:
             ]
         return _cache.digest(*identity)
 
-    def at(self, n: float) -> "Kernel":
+    def at(self, n: float, tau: Value | None = None) -> "Kernel":
         """The kernel for a problem of a given size. Solving and analysis call this themselves.
 
         Parameters
         ----------
         n : float
             The number of complementary pairs, at least 1.
+        tau : float or str, optional
+            The threshold τ on Ψ, as a number or a formula in n. By default it is that of
+            `with_threshold`, or else n.
 
         Returns
         -------
         Kernel
-            With numbers for all parameters. It is this kernel, if none depends on n.
+            With numbers for all parameters. It is this kernel, if none depends on n or τ.
 
         Raises
         ------
         InputError
-            If a parameter is out of its range at this n.
+            If a parameter is out of its range at this n and τ.
 
         Examples
         --------
         >>> import kfipm
         >>> kfipm.get_kernel("bai_psi3:q=sqrt(n)").at(9).parameters
         {'q': 3}
+        >>> kfipm.get_kernel("bai_psi3:q=1+sqrt(tau)").at(100, tau="n/4").parameters
+        {'q': 6}
         """
-        if not self.depends_on_n:
-            resolve(self._declared, self._values, n)  # A range may involve n.
-            return self
-        if finite_number(n) < 1:
+        if self.depends_on_n and finite_number(n) < 1:
             raise InputError(f"n must be at least 1, not {n}")
-        if n not in self._at_n:
-            if len(self._at_n) >= 16:
-                self._at_n.clear()
-            try:
-                values = resolve(self._declared, self._given, n)
-                self._at_n[n] = Kernel(self._definition, values, curvature=self._curvature, n=n)
-            except InputError as error:
-                raise InputError(f"kernel {self.name}: {error}") from None
-        return self._at_n[n]
+        threshold = self._tau_at(n, tau)
+        if not self.depends_on_n:
+            resolve(self._declared, self._values, n, threshold)  # A range may involve them.
+            return self
+        try:
+            return self._member(n, threshold)
+        except InputError as error:
+            raise InputError(f"kernel {self.name}: {error}") from None
+
+    def with_threshold(self, tau: Value) -> "Kernel":
+        """The kernel for a given choice of τ, so that `at` needs only n.
+
+        Parameters
+        ----------
+        tau : float or str
+            The threshold τ on Ψ, as a number or a formula in n.
+
+        Returns
+        -------
+        Kernel
+            It is this kernel, if no value or range involves τ.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.get_kernel("bai_psi3:q=1+tau").with_threshold("sqrt(n)").at(9).parameters
+        {'q': 4}
+        """
+        links = [link for parameter in self._declared for link in comparisons(parameter.range)]
+        sides = [side for left, _, right in links for side in (left, right)]
+        return self._member(None, tau) if self.depends_on_tau or self._mentions_tau(sides) else self
+
+    def _member(self, n: float | None, tau: Value) -> "Kernel":
+        """The kernel with τ, and perhaps n, filled in. The latest few are kept, with their code."""
+        if (member := self._members.get((n, tau))) is None:
+            if len(self._members) >= 16:
+                self._members.clear()
+            values = self._given
+            if n is not None:
+                values = resolve(self._declared, values, n, float(tau))
+            member = Kernel(self._definition, values, curvature=self._curvature, n=n, tau=tau)
+            self._members[n, tau] = member
+        return member
+
+    def _tau_at(self, n: float, tau: Value | None) -> float:
+        chosen = self._tau if tau is None else tau
+        if chosen is None:
+            return n
+        if (threshold := option_at(chosen, "tau", n)) <= 0:
+            raise InputError(f"tau must be positive, but it is {threshold:g} at n = {n:g}")
+        return threshold
+
+    def _mentions_tau(self, values: Iterable[Value]) -> bool:
+        """Whether any names the threshold, as opposed to a parameter that is called tau."""
+        names = (*self._values, *SETTING_NAMES)
+        is_threshold = self._values.get("tau", "tau") == "tau"
+        return is_threshold and any("tau" in names_in(value, names) for value in values)
 
     def with_parameters(self, /, **values: Value) -> "Kernel":
         """Another member of the same family. A formula's code is not compiled again.
@@ -183,7 +247,7 @@ class Kernel:
         Parameters
         ----------
         **values : float or str
-            The parameters to change: numbers, or formulas in n and the other parameters.
+            The parameters to change: numbers, or formulas in n, tau and the other parameters.
 
         Returns
         -------
@@ -201,7 +265,7 @@ class Kernel:
         <Kernel wang:q=3>
         """
         changed = self._given | {spelled(name): value for name, value in values.items()}
-        return Kernel(self._definition, changed, curvature=self._curvature)
+        return Kernel(self._definition, changed, curvature=self._curvature, tau=self._tau)
 
     def normalized(self, curvature: float = 2.0) -> "Kernel":
         """This kernel times the constant that gives it a chosen ψ″(1).
@@ -223,7 +287,7 @@ class Kernel:
         """
         if finite_number(curvature) <= 0:
             raise InputError(f"the curvature ψ″(1) must be positive, not {curvature}")
-        return Kernel(self._definition, self._given, curvature=float(curvature))
+        return Kernel(self._definition, self._given, curvature=float(curvature), tau=self._tau)
 
     def psi(self, t: ArrayLike) -> Any:
         """ψ(t). A value beyond double precision is an infinity of the right sign.
@@ -486,7 +550,8 @@ class Kernel:
 
     def _require_n(self) -> None:
         if self.depends_on_n:
-            raise InputError(f"kernel {self.name} depends on n: choose one with kernel.at(n)")
+            what, call = ("τ", "at(n, tau)") if self.depends_on_tau else ("n", "at(n)")
+            raise InputError(f"kernel {self.name} depends on {what}: choose one with kernel.{call}")
 
     def _derivative(self, order: int, t: ArrayLike) -> Any:
         points = _nonnegative(t, "t")
@@ -507,7 +572,7 @@ class Kernel:
     def __reduce__(self) -> tuple[Any, ...]:
         # The definition travels whole, so the receiver needs neither the plug-in nor the cache.
         dump = foreign.by_value if self._definition.functions else pickle.dumps
-        return _rebuild, (dump(self._definition), self._given, self._curvature)
+        return _rebuild, (dump(self._definition), self._given, self._curvature, self._tau)
 
     def __eq__(self, other: object) -> bool:
         is_namesake = isinstance(other, Kernel) and self.name == other.name
@@ -523,8 +588,10 @@ class Kernel:
         return self.name
 
 
-def _rebuild(definition: bytes, values: dict[str, Value], curvature: float | None) -> Kernel:
-    return Kernel(pickle.loads(definition), values, curvature=curvature)
+def _rebuild(
+    definition: bytes, values: dict[str, Value], curvature: float | None, tau: Value | None = None
+) -> Kernel:
+    return Kernel(pickle.loads(definition), values, curvature=curvature, tau=tau)
 
 
 def _nonnegative(values: ArrayLike, what: str) -> Floats:

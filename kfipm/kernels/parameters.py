@@ -1,4 +1,4 @@
-"""A kernel's parameters: their ranges, and values that may depend on n or on each other."""
+"""A kernel's parameters: their ranges, and values that may depend on n, τ or each other."""
 
 import math
 import operator
@@ -30,7 +30,7 @@ _WHOLE = re.compile(
     re.VERBOSE,
 )
 
-# What a value or a range may name beside the parameters.
+# What a run supplies, unless a parameter takes the name: the number of pairs, and the threshold τ.
 SETTING_NAMES = ("n", "tau")
 
 
@@ -55,7 +55,7 @@ class Parameter:
     name : str
         Not t, nor the name of a function or a constant. σ and sigma are one name.
     default : float or str
-        A number, or a formula in n and the other parameters.
+        A number, or a formula in n, tau and the other parameters.
     range : str, optional
         Comparisons such as "q > 1" or "3/2 <= q <= p + 2", separated by commas.
     recommended : float or str, optional
@@ -146,16 +146,24 @@ def without_value(ranges: Sequence[str], valued: Collection[str]) -> list[str]:
 
 
 def resolve(
-    declared: Sequence[Parameter], given: Mapping[str, Value], n: float | None = None
+    declared: Sequence[Parameter],
+    given: Mapping[str, Value],
+    n: float | None = None,
+    tau: float | None = None,
 ) -> dict[str, Value]:
-    """Each parameter's value, checked against its range. One that waits for n stays text."""
-    names = tuple(dict.fromkeys([*(parameter.name for parameter in declared), "n"]))
+    """Each parameter's value, checked against its range. One that waits for n or τ stays text.
+
+    τ comes with n, and is n by default.
+    """
+    names = tuple(dict.fromkeys([*(parameter.name for parameter in declared), *SETTING_NAMES]))
     pending = {
         parameter.name: given.get(parameter.name, parameter.default) for parameter in declared
     }
     known: dict[str, float] = {} if n is None else {"n": n}
     needs = {name: _needs(name, value, names) for name, value in pending.items()}
-    waiting = {"n"} if n is None and pending.get("n", "n") == "n" else set()
+    waiting = {name for name in SETTING_NAMES if n is None and pending.get(name, name) == name}
+    if n is not None and pending.get("tau", "tau") == "tau":
+        known["tau"] = n if tau is None else tau
     values: dict[str, Value] = {}
     while pending:
         name = next((name for name in pending if needs[name] <= known.keys() | waiting), None)
@@ -201,7 +209,8 @@ def _check_range(
 ) -> None:
     shown = f"{parameter.name} = {known[parameter.name]:.15g}"
     if n is not None and isinstance(given, str):
-        shown = f"at n = {n:g}, {parameter.name} = {given} = {known[parameter.name]:.6g}, which"
+        at = f"n = {n:g}" + (f", tau = {known['tau']:g}" if "tau" in names_in(given, names) else "")
+        shown = f"at {at}, {parameter.name} = {given} = {known[parameter.name]:.6g}, which"
     if parameter.integer and not float(known[parameter.name]).is_integer():
         raise InputError(f"{shown} must be a whole number")
     for left, sign, right in comparisons(parameter.range):

@@ -57,7 +57,7 @@ def get_kernel(name: KernelSource, /, **parameters: Value) -> Kernel:
         name, "package/name" picks between them. A formula will do too, and so will any object with
         the functions psi, dpsi, d2psi and d3psi.
     **parameters : float or str
-        Values in place of the defaults: numbers, or formulas in n and the other parameters.
+        Values in place of the defaults: numbers, or formulas in n, tau and the other parameters.
 
     Returns
     -------

@@ -112,8 +112,12 @@ def _settings(claim: Bound, kernel: Kernel) -> Iterator[tuple[Kernel, Setting]]:
         if 0 < theta < 1 and tau > 0 and (n <= 10**12 or tau >= n or theta < 0.01)
     ]
     for at in dict.fromkeys(settings):
-        if is_in_range(claim, members[at.n], at):
-            yield members[at.n], at
+        try:
+            member = kernel.at(at.n, at.tau) if kernel.depends_on_tau else members[at.n]
+        except InputError:
+            continue
+        if is_in_range(claim, member, at):
+            yield member, at
 
 
 def derived_value(quantity: str, kernel: Kernel, at: Setting) -> float:

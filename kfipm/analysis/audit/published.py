@@ -115,7 +115,7 @@ def published_bounds(
     """
     at = checked_setting(n, theta, tau, eps)
     chosen = as_kernel(kernel)
-    fixed = chosen.at(at.n)
+    fixed = chosen.at(at.n, at.tau)
     bounds: dict[str, Bound] = {}
     for claim in claims_for(chosen, claims, constants):
         if isinstance(claim, Bound) and claim.seen and _applies(claim, chosen, at):
@@ -135,8 +135,8 @@ def published_bounds(
 
 
 def _applies(claim: Bound, kernel: Kernel, at: Setting) -> bool:
-    fixed = kernel.at(at.n)
-    if assumed_kernel(claim, kernel).at(at.n).fingerprint != fixed.fingerprint:
+    fixed = kernel.at(at.n, at.tau)
+    if assumed_kernel(claim, kernel).at(at.n, at.tau).fingerprint != fixed.fingerprint:
         return False
     return claim.quantity not in UPPER_BOUNDS or is_in_range(claim, fixed, at)
 

@@ -19,8 +19,10 @@ _SIZES = [10**digits for digits in range(1, 10)]
 
 
 @house_style(STYLE)
-def kernel_figure(kernels: Sequence[Kernel], n: int, eps: float) -> Figure:
-    """ψ and its derivatives (at this n), and the total bounds against n."""
+def kernel_figure(
+    kernels: Sequence[Kernel], n: int, eps: float, tau: float | None = None
+) -> Figure:
+    """ψ and its derivatives (at this n and τ), and the total bounds against n."""
     figure = Figure(figsize=(12, 7), layout="constrained")
     panels = figure.subplots(2, 3).T
     shapes = [panels[0][0], panels[1][0], panels[0][1], panels[1][1]]
@@ -29,8 +31,8 @@ def kernel_figure(kernels: Sequence[Kernel], n: int, eps: float) -> Figure:
     for index, kernel in enumerate(kernels):
         style = {"color": f"C{index % 10}", "linestyle": LINE_STYLES[index % len(LINE_STYLES)]}
         for axes, name in zip(shapes, DERIVATIVES, strict=True):
-            axes.plot(t, np.clip(getattr(kernel.at(n), name)(t), -1e9, 1e9), **style)
-        eligible = check_eligibility(kernel, n=n).eligible
+            axes.plot(t, np.clip(getattr(kernel.at(n, tau), name)(t), -1e9, 1e9), **style)
+        eligible = check_eligibility(kernel.at(n, tau), n=n).eligible
         labels.append(plain_text(kernel.name) + ("" if eligible else " (not eligible: no bound)"))
         for axes, update in zip(panels[2], ("large", "small"), strict=True):
             settings = along_n(kernel, update, eps) if eligible else ()
@@ -38,7 +40,7 @@ def kernel_figure(kernels: Sequence[Kernel], n: int, eps: float) -> Figure:
                 axes.loglog(*np.array(points, dtype=float).T, marker=".", **style)
     for axes, name, title in zip(shapes, DERIVATIVES, ("ψ", "ψ′", "ψ″", "ψ‴"), strict=True):
         # A barrier would dwarf the rest, so the view is that of the gentler values.
-        shown = np.array([getattr(k.at(n), name)(np.array([0.3, 1, 3])) for k in kernels])
+        shown = np.array([getattr(k.at(n, tau), name)(np.array([0.3, 1, 3])) for k in kernels])
         calmest = shown[np.argmin(np.nan_to_num(np.abs(shown[:, 0]), nan=np.inf)), 0]
         values = np.array([0, 1.5 * calmest, *shown[:, 1:].flat])
         low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
@@ -55,6 +57,7 @@ def along_n(kernel: Kernel, update: str, eps: float = 1e-8) -> Iterator[tuple[Ke
     """The usual settings, at each n for which the kernel exists and is eligible."""
     for n in _SIZES:
         with suppress(InputError):
-            member = kernel.at(n)
+            at = usual_setting(update, n, eps)
+            member = kernel.at(n, at.tau)
             if all(item.holds for item in conditions_of(member, not kernel.depends_on_n)):
-                yield member, usual_setting(update, n, eps)
+                yield member, at

@@ -39,7 +39,10 @@ _CENTRING = Settings(LineSearch(), theta=0.5, tau=0.1, eps=math.inf)
 class Runner:
     def __init__(self, problem: Problem, kernel: Kernel, options: Options) -> None:
         began = running_seconds()
-        self.problem, self.options, self.family = problem, options, kernel
+        self.problem, self.options = problem, options
+        # A method without a threshold ignores the option, and its kernel takes τ = n.
+        tau = options.tau if "tau" in options.method.uses else None
+        self.family = kernel if tau is None else kernel.with_threshold(tau)
         self.checker = checker_for(problem)
         self.monitor, self.rescues = Monitor(self.checker, options, began), Rescues()
         self._method = options.method
