@@ -1,1 +1,1 @@
-"""Kernels from the literature. A plug-in: kfipm finds them through entry points."""
+"""Kernels from the literature, and two of our own. kfipm finds them through entry points."""

@@ -1,11 +1,14 @@
 """The quantities of the analysis, on balls. They are valid bounds if the kernel is eligible."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 
 from flint import arb
 
+from kfipm.analysis.enclosures.inverses import SIGMA, invert
 from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.formulas.arithmetic.balls import BASE_PRECISION, precision
 from kfipm.formulas.arithmetic.quadrature import gauss_legendre, integrate
@@ -57,8 +60,22 @@ def inner_steps(kernel: PreciseKernel, n: int, theta: float, tau: float) -> tupl
     start = psi0(kernel, n, theta, tau)
     with precision(working_precision(n, theta, tau)):
         low, high = ((kernel.varrho(z).mid() - 1).log().mid() for z in (arb(tau), start.mid()))
-        rule = gauss_legendre(_GAUSS_POINTS)
-        return start, integrate(partial(step_density, kernel), low, high, rule, _TOLERANCE)
+        density, rule = partial(step_density, kernel), gauss_legendre(_GAUSS_POINTS)
+        edges = [low, *sorted(x for x in _kinks(kernel, high) if low < x < high), high]
+        return start, arb(
+            sum(integrate(density, *ends, rule, _TOLERANCE) for ends in pairwise(edges))
+        )
+
+
+def _kinks(kernel: PreciseKernel, high: arb) -> Iterator[arb]:
+    """The log h at which 1 + h or ρ(2σ) passes a join. Quadrature could step over one."""
+    for join in kernel.joins():
+        if join > 1:
+            yield (join - 1).log().mid()
+        elif join < 1:
+            sigma = -kernel.value(1, join.mid()) / 4
+            if 2 * sigma < kernel.value(1, (1 + high.exp()).mid()):
+                yield (invert(kernel, SIGMA, sigma) - 1).log().mid()
 
 
 def outer_steps(n: int, theta: float, eps: float) -> int:

@@ -4,18 +4,19 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from kfipm.errors import InputError
+from kfipm.formulas.cases import masked
 from kfipm.formulas.tokens import spelled
 
 Value = float | str
 
 _SIGNS = {
-    **dict.fromkeys(["<=", "≤", "⩽", r"\leq", r"\le"], "<="),
-    **dict.fromkeys([">=", "≥", "⩾", r"\geq", r"\ge"], ">="),
+    **dict.fromkeys(["<=", "≤", "⩽", r"\leqslant", r"\leq", r"\le"], "<="),
+    **dict.fromkeys([">=", "≥", "⩾", r"\geqslant", r"\geq", r"\ge"], ">="),
     **dict.fromkeys(["!=", "≠", r"\neq"], "!="),
-    "<": "<",
-    ">": ">",
+    **dict.fromkeys(["<", r"\lt"], "<"),
+    **dict.fromkeys([">", r"\gt"], ">"),
 }
-_COMPARISON = re.compile(r"(<=|>=|!=|[<>≤≥≠⩽⩾]|\\(?:[lg]eq?|neq)(?![a-z]))")
+_COMPARISON = re.compile(r"(<=|>=|!=|[<>≤≥≠⩽⩾]|\\(?:[lg]eqslant|[lg]eq?|[lg]t|neq)(?![a-z]))")
 _INFINITY = re.compile(r"[-+−]?\s*(?:∞|\\infty|[Ii]nf(?:inity)?|oo)")
 _INTERVAL = re.compile(r"(.+?)(?:∈|\\in\b|\sin\b)\s*([(\[])(.+)([)\]])")
 _SEPARATOR = re.compile(r"[(\[{]|[)\]}]|(?<!\\)(?:[,;]|:(?!=))|\s(?:where|with|for|and)\s")
@@ -24,9 +25,9 @@ _SPACING = re.compile(r"\\(?:q?quad|[,;:! ])|\$")
 
 
 def split_clauses(text: str) -> list[str]:
-    """Cut at each colon, semicolon, comma or "where" that stands outside brackets."""
+    """Cut at each colon, semicolon, comma or "where" that stands outside brackets and cases."""
     clauses, start, depth = [], 0, 0
-    for match in _SEPARATOR.finditer(text):
+    for match in _SEPARATOR.finditer(masked(text)):
         if match.group() in "([{":
             depth += 1
         elif match.group() in ")]}":
@@ -40,7 +41,7 @@ def split_clauses(text: str) -> list[str]:
 def head_and_clauses(text: str) -> tuple[str, list[str]]:
     """A name or formula, and the clauses after it, which may stand in brackets: "wang(q=2)"."""
     head, *clauses = split_clauses(text)
-    bracketed = _IN_BRACKETS.search(head)
+    bracketed = _IN_BRACKETS.search(masked(head))
     if bracketed and head.count("(", 0, bracketed.start()) == head.count(")", 0, bracketed.start()):
         head, clauses = head[: bracketed.start()].strip(), split_clauses(bracketed[1]) + clauses
     return head, [plain for clause in clauses if (plain := _SPACING.sub(" ", clause).strip())]

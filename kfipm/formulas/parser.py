@@ -10,10 +10,12 @@ atom    = number | name | "(" sum ")" | function ["^" atom] operand | binder
 import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from kfipm.errors import InputError, unknown
+from kfipm.formulas.cases import rows_of
 from kfipm.formulas.functions import ALIASES, FUNCTIONS, SHORTHANDS
+from kfipm.formulas.pieces import joined
 from kfipm.formulas.size_limits import MAX_DEPTH, check_length, check_size
 from kfipm.formulas.syntax import BINDERS, Node, free_variables, number, substitute
 from kfipm.formulas.tokens import Token, error_at, tokenize
@@ -46,9 +48,17 @@ def parse(
 ) -> Node:
     """The tree of a formula in the variables `names` (None allows any).
 
-    `functions` are further functions of one argument, which become "call" nodes.
+    `functions` are further functions of one argument, which become "call" nodes. A formula in t may
+    be in pieces: see `pieces.branches`.
     """
     check_length(text)
+    body = without_heading(text).rjust(len(text))
+    if (names is None or "t" in names) and (rows := rows_of(body)):
+        return joined(rows, text, partial(_smooth_formula, names=names, functions=functions))
+    return _smooth_formula(text, names, functions)
+
+
+def _smooth_formula(text: str, names: Collection[str] | None, functions: Collection[str]) -> Node:
     tree = _Parser(text, names, functions).formula()
     check_size(tree, text)
     for use in free_variables(tree):

@@ -70,6 +70,9 @@ def to_sympy(tree: Node, symbols: Mapping[str, Any] | None = None) -> Any:
         limits = (variable, *(to_sympy(limit, known) for limit in tree.args[1:]))
         return (sympy.Sum if is_sum else sympy.Integral)(body, limits)
     operands = [to_sympy(operand, known) for operand in tree.args]
+    if tree.op == "cases":
+        conditions = [*(known["t"] <= join for join in operands[1::2]), True]
+        return sympy.Piecewise(*zip(operands[::2], conditions, strict=True))
     if tree.op == "call":
         return known.get(tree.value, sympy.Function(tree.value))(*operands)
     return _OPERATIONS[tree.op](*operands)

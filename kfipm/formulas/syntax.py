@@ -15,8 +15,8 @@ class Node:
 
     `op` is "number" (`value` is a Fraction), "name" (`value` is the name), "pi", "e", "add" (any
     number of operands), "neg", "mul", "div", "pow", a function of `functions.FUNCTIONS`, "call"
-    (`value` names a function that the caller allowed), or a binder, whose operands are the body and
-    the two limits and whose `value` names the bound variable.
+    (`value` names a function that the caller allowed), "cases" (see pieces.py), or a binder, whose
+    operands are the body and the two limits and whose `value` names the bound variable.
     """
 
     op: str

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import attrs
 
 from kfipm.errors import InputError
+from kfipm.formulas.cases import with_rows_apart
 from kfipm.formulas.clauses import Value, comparisons, head_and_clauses, read_clauses
 from kfipm.formulas.expressions import names_in
 from kfipm.formulas.parser import HEADING, RESERVED, parse, without_heading
@@ -61,7 +62,7 @@ def definition_from_formula(
 ) -> tuple[KernelDefinition, list[str]]:
     """What a typed formula declares, and its parameters that have a range and no value."""
     check_length(text)
-    text = _in_t(in_plain_type(text))
+    text = with_rows_apart(_in_t(in_plain_type(text)))
     body = without_heading(text)
     formula, clauses = head_and_clauses(body)
     # Kept, so that an error gives the column that the user sees.

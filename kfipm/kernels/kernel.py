@@ -13,22 +13,21 @@ from kfipm._support import cache as _cache
 from kfipm._support.arrays import Floats
 from kfipm.errors import InputError, unknown
 from kfipm.formulas.clauses import Value, comparisons
-from kfipm.formulas.evaluation import unrolled
 from kfipm.formulas.expressions import finite_number, names_in, option_at
 from kfipm.formulas.parser import parse
-from kfipm.formulas.pieces import branches
-from kfipm.formulas.syntax import Node, exact, free_names, number, substitute
+from kfipm.formulas.syntax import Node, free_names
 from kfipm.formulas.tokens import spelled
 from kfipm.kernels import foreign
 from kfipm.kernels.compiled import layout
-from kfipm.kernels.compiled.assembly import assemble, values_of
+from kfipm.kernels.compiled.assembly import Stretch, assemble, values_of
 from kfipm.kernels.compiled.inverses import invert
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI, Native
+from kfipm.kernels.compiled.piecewise import joined
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.derive.summands import summands
 from kfipm.kernels.parameters import SETTING_NAMES, Parameter, resolve
-from kfipm.kernels.piece import Piece
-from kfipm.kernels.validation import check_shape, checked_series
+from kfipm.kernels.piece import Piece, Span, from_1_outwards, spans, symbolic_pieces
+from kfipm.kernels.validation import check_joins, check_shape, checked_series
 
 if TYPE_CHECKING:
     from kfipm.kernels.multiprecision import Multiprecision
@@ -104,7 +103,7 @@ class Kernel:
         self._values: dict[str, Any] = resolve(
             self._declared, self._given, n, None if n is None else self._tau_at(n, None)
         )
-        self._header = None if self.depends_on_n else self._checked_header()
+        self._headers = [] if self.depends_on_n else self._checked_headers()
         self._members: dict[tuple[float | None, Value], Kernel] = {}
 
     @property
@@ -336,6 +335,8 @@ class Kernel:
     def d2psi(self, t: ArrayLike) -> Any:
         """ψ″(t). A value beyond double precision is an infinity of the right sign.
 
+        Where it jumps, this is the limit from below, which is what the default step needs.
+
         Parameters
         ----------
         t : array_like
@@ -431,11 +432,11 @@ class Kernel:
         """The compiled kernel, for jitted code."""
         self._require_n()
         native = self._compile()
-        check_shape(native, self.multiprecision)
+        check_shape(native, self.multiprecision, self._spans)
         if self._curvature is not None:
             native = Native(native.address, native.parameters.copy())
             native.parameters[layout.SCALE] = (
-                self._curvature / native.parameters[layout.DPSI_SERIES]
+                self._curvature / native.parameters[layout.CURVATURE_BELOW]
             )
         return native
 
@@ -445,7 +446,8 @@ class Kernel:
         Returns
         -------
         sympy.Expr or None
-            In the symbol `sympy.Symbol("t", positive=True)`. None without a formula.
+            In the symbol `sympy.Symbol("t", positive=True)`. None without a formula, and a
+            `Piecewise` for one in pieces.
 
         Examples
         --------
@@ -460,7 +462,7 @@ class Kernel:
         from kfipm.formulas.symbolic import t
 
         *first, last = self.pieces
-        cases = [(piece.formula, t < piece.upper) for piece in first]
+        cases = [(piece.formula, t <= piece.upper) for piece in first]
         return sympy.Piecewise(*cases, (last.formula, True)) if first else last.formula
 
     @cached_property
@@ -468,7 +470,8 @@ class Kernel:
         """The smooth pieces of ψ from t = 0 upwards, as (lower, upper, formula) for SymPy.
 
         An ordinary formula has one, from 0 to ∞, and a kernel without a formula has none. Each
-        formula is as `symbolic` describes. Where two meet, ψ and ψ′ agree to rounding.
+        formula is as `symbolic` describes. Where two meet, ψ and ψ′ agree to rounding, and ψ″ and
+        ψ‴ are those of the piece below.
 
         Examples
         --------
@@ -478,27 +481,7 @@ class Kernel:
         """
         if self._tree is None:
             return ()
-        self._require_n()
-        import sympy
-
-        from kfipm.formulas.symbolic import t, to_sympy
-
-        tree = unrolled(self._tree, self._values)
-        for name, value in self._values.items():
-            tree = substitute(tree, name, number(exact(value)))
-        pieces = [
-            Piece(
-                sympy.S.Zero if lower is None else to_sympy(lower),
-                sympy.oo if upper is None else to_sympy(upper),
-                to_sympy(formula),
-            )
-            for lower, upper, formula in branches(tree)
-        ]
-        if self._curvature is None:
-            return tuple(pieces)
-        at_1 = next(piece.formula for piece in pieces if piece.upper > 1)
-        scale = to_sympy(number(exact(self._curvature))) / at_1.diff(t, 2).subs(t, 1)
-        return tuple(piece._replace(formula=scale * piece.formula) for piece in pieces)
+        return symbolic_pieces(self._spans, self._values, self._curvature)
 
     def multiprecision(self) -> "Multiprecision | None":
         """The kernel on mpmath numbers, at the precision that is current at each call.
@@ -525,28 +508,52 @@ class Kernel:
         self._require_n()
         from kfipm.kernels.multiprecision import Multiprecision
 
-        return Multiprecision(summands(self._tree, self._values), self._curvature)
+        return Multiprecision(self._spans, self._values, self._curvature)
 
-    def _checked_header(self) -> Floats:
+    @cached_property
+    def _spans(self) -> list[Span]:
+        self._require_n()
+        return [] if self._tree is None else spans(self._tree, self._values)
+
+    def _checked_headers(self) -> list[Floats]:
+        """One for each piece. Those that reach 1 have their series there."""
         if self._tree is None:
-            return foreign.fitted_header(self._definition.functions, self._arguments)
-        return layout.header(
-            checked_series(self._tree, self._definition.formula or "", self._values)
-        )
+            return [foreign.fitted_header(self._definition.functions, self._arguments)]
+        text = self._definition.formula or ""
+        check_joins(self._spans, text, self._values)
+        return [
+            layout.header(checked_series(piece.branch.formula, text, self._values))
+            if piece.touches_1
+            else layout.header_without_series()
+            for piece in self._spans
+        ]
 
     @property
     def _arguments(self) -> list[float]:
         return [float(self._values[parameter.name]) for parameter in self._definition.parameters]
 
     def _compile(self) -> Native:
-        assert self._header is not None
         functions, arguments = self._definition.functions, self._arguments
         if self._tree is None and not all(map(is_jitted, functions.values())):
-            native, self._callback = foreign.called_back(self._header, functions, arguments)
+            native, self._callback = foreign.called_back(self._headers[0], functions, arguments)
             return native
-        parts = [] if self._tree is None else summands(self._tree, self._values)
         given = foreign.jitted(functions, len(arguments))
-        return assemble(self._header, parts, given, arguments if given else [])
+        arguments = arguments if given else []
+        if self._tree is None:
+            return assemble(self._headers[0], [], given, arguments, Stretch())
+        natives: dict[int, Native] = {}
+        for k, inner in from_1_outwards(self._spans):
+            lower, upper, branch = self._spans[k]
+            stretch = Stretch(lower, upper)
+            if inner is not None:
+                join = upper if inner > k else lower
+                (psi,) = values_of(natives[inner], PSI, np.array([join]))
+                stretch = Stretch(lower, upper, (join, psi))
+            parts = summands(branch.formula, self._values)
+            natives[k] = assemble(self._headers[k], parts, given, arguments, stretch)
+        if len(natives) == 1:
+            return natives[0]
+        return joined([natives[k] for k in sorted(natives)], [span.upper for span in self._spans])
 
     def _require_n(self) -> None:
         if self.depends_on_n:

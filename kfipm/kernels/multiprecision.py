@@ -5,15 +5,16 @@ It runs the programs of the compiled kernel, with as many more bits as their sum
 
 import bisect
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from mpmath import mp
 
 from kfipm.formulas.arithmetic.mpmath_numbers import MPMATH
-from kfipm.formulas.syntax import exact
+from kfipm.formulas.syntax import Node, exact
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI
-from kfipm.kernels.derive.summands import LOG_SLOPE, Summand
+from kfipm.kernels.derive.summands import LOG_SLOPE, summands
+from kfipm.kernels.piece import Span, from_1_outwards
 
 _GUARD_BITS = 32
 _MAX_GUARD_BITS = 2000
@@ -23,29 +24,34 @@ _MAX_HALVINGS = 11
 class Multiprecision:
     """ψ and its derivatives for t > 0. Parameters are the exact rationals of `Kernel.symbolic`."""
 
-    def __init__(self, summands: Sequence[Summand], curvature: float | None) -> None:
-        self._programs = [
-            part.program.with_parameters([exact(value) for value in row])
-            for part in summands
-            for row in part.arguments
-        ]
+    def __init__(
+        self, pieces: Sequence[Span], values: Mapping[str, float], curvature: float | None
+    ) -> None:
+        joins = [piece.branch.upper for piece in pieces]
+        self._joins = [_Formula(join, values) for join in joins if join]
+        self._formulas = [_Formula(piece.branch.formula, values) for piece in pieces]
+        for k, inner in from_1_outwards(pieces):
+            if inner is not None:
+                self._formulas[k].goes_on_from = self._joins[min(k, inner)], self._formulas[inner]
         self._curvature = curvature
-        self._is_integral = any(part.program.outputs[PSI] is None for part in summands)
         self._scales: dict[int, Any] = {}
-        self._known_psi: dict[int, list[tuple[Any, Any]]] = {}
 
     def psi(self, t: Any) -> Any:
-        t = mp.mpmathify(t)
-        return self._scaled(self._integrated(t) if self._is_integral else self._value(PSI, t))
+        return self._scaled(self._derivative(PSI, t))
 
     def dpsi(self, t: Any) -> Any:
-        return self._scaled(self._value(DPSI, mp.mpmathify(t)))
+        return self._scaled(self._derivative(DPSI, t))
 
     def d2psi(self, t: Any) -> Any:
-        return self._scaled(self._value(D2PSI, mp.mpmathify(t)))
+        return self._scaled(self._derivative(D2PSI, t))
 
     def d3psi(self, t: Any) -> Any:
-        return self._scaled(self._value(D3PSI, mp.mpmathify(t)))
+        return self._scaled(self._derivative(D3PSI, t))
+
+    def _derivative(self, order: int, t: Any) -> Any:
+        t = mp.mpmathify(t)
+        formula = self._formulas[sum(t > join.constant() for join in self._joins)]
+        return formula.derivative(order, t)
 
     def _scaled(self, value: Any) -> Any:
         if self._curvature is None:
@@ -53,9 +59,36 @@ class Multiprecision:
         if mp.prec not in self._scales:
             with mp.extraprec(_GUARD_BITS):
                 numerator, denominator = exact(self._curvature).as_integer_ratio()
-                scale = mp.mpf(numerator) / denominator / self._value(D2PSI, mp.one)
+                scale = mp.mpf(numerator) / denominator / self._derivative(D2PSI, mp.one)
             self._scales[mp.prec] = scale
         return self._scales[mp.prec] * value
+
+
+class _Formula:
+    """One smooth formula. A piece away from 1 `goes_on_from` a join, and its neighbour there."""
+
+    def __init__(self, tree: Node, values: Mapping[str, float]) -> None:
+        self._programs = [
+            part.program.with_parameters([exact(value) for value in row])
+            for part in summands(tree, values)
+            for row in part.arguments
+        ]
+        self._is_integral = any(program.outputs[PSI] is None for program in self._programs)
+        self._known_psi: dict[int, list[tuple[Any, Any]]] = {}
+        self.goes_on_from: tuple[_Formula, _Formula] | None = None
+
+    def derivative(self, order: int, t: Any) -> Any:
+        return self._integrated(t) if order == PSI and self._is_integral else self._value(order, t)
+
+    def constant(self) -> Any:
+        """The value of a formula that is free of t."""
+        return +self._value(PSI, mp.zero)
+
+    def _first_known(self) -> tuple[Any, Any]:
+        if self.goes_on_from is None:
+            return mp.one, mp.zero
+        join, neighbour = self.goes_on_from
+        return join.constant(), neighbour.derivative(PSI, join.constant())
 
     def _value(self, order: int, t: Any) -> Any:
         if t == 1 and order not in (D2PSI, D3PSI):
@@ -87,7 +120,8 @@ class Multiprecision:
 
     def _integrated(self, t: Any) -> Any:
         """ψ(t), from the nearest point where it is known. A root finder's later calls are cheap."""
-        known = self._known_psi.setdefault(mp.prec, [(mp.one, mp.zero)])
+        if (known := self._known_psi.get(mp.prec)) is None:
+            known = self._known_psi[mp.prec] = [self._first_known()]
         place = bisect.bisect_left(known, t, key=lambda point: point[0])
         if place < len(known) and known[place][0] == t:
             return known[place][1]

@@ -4,19 +4,21 @@ import math
 import pytest
 
 from kfipm.cli.main import main
-from kfipm.kernels.registry import KERNELS, get_kernel, list_kernels
+from kfipm.kernels.registry import KERNELS, get_kernel, list_kernels, load_definition
 from kfipm.testing import check_kernel
 from tests.kernels.catalogue_table import PAGE, current_page
 from tests.kernels.oracle import NAMES, assert_inverses, exact_derivatives, literature
 from tests.shared_data import shared_path
 
 CATALOGUE = [name for name in list_kernels() if KERNELS.package_of(name) == "kfipm"]
+PUBLISHED = [name for name in CATALOGUE if load_definition(name).family != "constructed"]
 # docs/formulas.md says that only the multiprecision twin gets this one right.
 KNOWN_CANCELLATION = ("kheirfam_cot", "d3psi", 1e8)
 
 
 def test_the_catalogue_is_complete():
-    assert len(CATALOGUE) == 33
+    assert len(PUBLISHED) == 33
+    assert sorted(set(CATALOGUE) - set(PUBLISHED)) == ["bridge", "double_exponential"]
 
 
 @pytest.mark.parametrize("name", CATALOGUE)
@@ -28,7 +30,7 @@ def test_kernel_keeps_the_contract(name):
         check_kernel(kernel.with_parameters(**recommended), n=10**6)
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
+@pytest.mark.parametrize("name", PUBLISHED)
 def test_kernel_is_the_one_in_the_literature(name):
     entry, kernel = literature(name), get_kernel(name)
     defaults = {parameter["name"]: parameter["default"] for parameter in entry["parameters"]}

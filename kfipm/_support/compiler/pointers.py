@@ -37,6 +37,16 @@ def _moved(_: Any, array: Any, start: Any, offset: Any) -> Any:
     return kind(array, kind, types.int64), generate
 
 
+@intrinsic
+def advanced(_: Any, start: Any, offset: Any) -> Any:
+    """A C pointer, `offset` entries further on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.gep(values[0], [values[1]])
+
+    return start(start, types.int64), generate
+
+
 @jit_inner
 def _pointer_from_ctypes(array: Any, offset: int) -> Any:
     return _moved(array, array.ctypes, offset)

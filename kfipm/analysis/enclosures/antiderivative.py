@@ -19,28 +19,34 @@ class Antiderivative:
 
     A wide ball cannot bound a term such as 1/eᵗ, so a rigorous error confines t to the hundreds for
     some kernels. Unless `rigorous`, the error of such a piece is estimated from its last terms.
+
+    A piece of a kernel that does not reach 1 has another `origin`: an exact t, and ψ there.
     """
 
-    def __init__(self, slope: Callable[[Any], Any], rigorous: bool) -> None:
+    def __init__(
+        self, slope: Callable[[Any], Any], rigorous: bool, origin: tuple[arb, arb] | None = None
+    ) -> None:
         self._slope = slope
-        self._above = _Knots(slope, 1, _ATTEMPTS_UP, rigorous)
-        self._below = _Knots(slope, -1, _ATTEMPTS_DOWN, rigorous)
+        self._start, self._value = origin or (arb(1), arb(0))
+        self._above = _Knots(slope, self._start, 1, _ATTEMPTS_UP, rigorous)
+        self._below = _Knots(slope, self._start, -1, _ATTEMPTS_DOWN, rigorous)
 
     def __call__(self, t: arb) -> arb:
         if not (t.is_finite() and t > 0):
             return NAN
         centre = t.mid()
-        value = (self._above if centre >= 1 else self._below).integral_to(centre)
+        knots = self._above if centre >= self._start else self._below
+        value = self._value + knots.integral_to(centre)
         return value if t.is_exact() else value + self._slope(t) * arb(0, t.rad())
 
 
 class _Knots:
     def __init__(
-        self, slope: Callable[[Any], Any], direction: int, attempts: int, rigorous: bool
+        self, slope: Callable[[Any], Any], start: arb, direction: int, attempts: int, rigorous: bool
     ) -> None:
         self._rigorous = rigorous
         self._slope, self._direction, self._attempts = slope, direction, attempts
-        self._knots, self._sums = [arb(1)], [arb(0)]
+        self._knots, self._sums = [start], [arb(0)]
         self._log_width = arb(0.125)
 
     def integral_to(self, t: arb) -> arb:
@@ -48,7 +54,7 @@ class _Knots:
             if not self._attempts:
                 return NAN
             self._extend()
-        # The key is False for the knots between 1 and t.
+        # The key is False for the knots between the start and t.
         passed = bisect_right(
             self._knots, False, key=lambda knot: knot > t if self._direction > 0 else knot < t
         )

@@ -35,6 +35,7 @@ class Branch:
 
 
 VARRHO = Branch(0, 1.0, lambda h: 1 + h, lambda h: arb(1))
+SIGMA = Branch(1, 0.5, VARRHO.point, VARRHO.point_slope)
 RHO = Branch(1, -0.5, lambda h: 1 / (1 + h), lambda h: -1 / (1 + h) ** 2)
 
 

@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property, partial
+from functools import cache, cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from kfipm.formulas.arithmetic.balls import (
     NAN,
     PRECISIONS,
     coefficients,
+    constant_term,
     precision,
     sharpen,
     variable,
@@ -30,6 +31,7 @@ from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.formulas.symbolic import t as symbol_t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.piece import Piece
 
 
 class PreciseKernel(ABC):
@@ -48,6 +50,10 @@ class PreciseKernel(ABC):
     def pieces(self) -> tuple["FormulaKernel", ...]:
         """The smooth pieces from t = 0 upwards, as in `Kernel.pieces`. Doubles have none."""
         return ()
+
+    def joins(self) -> list[arb]:
+        """Where its pieces meet, at the current precision."""
+        return []
 
     def value(self, order: int, t: arb) -> arb:
         """The same at a point, with more precision if cancellation calls for it."""
@@ -75,15 +81,17 @@ class FormulaKernel(PreciseKernel):
 
     It is one smooth formula, which is ψ from `lower` to `upper` (exact SymPy numbers). For a piece
     of a kernel, `derivative` continues that formula beyond them, and ψ(1) = ψ′(1) = 0 holds only if
-    1 is between them.
+    1 is between them. If it is not, an integral ψ goes on from the `inner` neighbour's value.
     """
 
     precisions = PRECISIONS
-    lower: sympy.Expr = sympy.S.Zero
-    upper: sympy.Expr = sympy.oo
 
-    def __init__(self, kernel: Kernel, formula: sympy.Expr, as_typed: bool) -> None:
+    def __init__(
+        self, kernel: Kernel, piece: Piece, as_typed: bool, inner: "FormulaKernel | None" = None
+    ) -> None:
         super().__init__(kernel)
+        self.lower, self.upper, formula = piece
+        as_typed = as_typed or inner is not None
         slope = sympy.diff(formula, symbol_t)
         tilt = 0 if as_typed else _residue_at_1(slope)
         self.slope = transcribe(slope - tilt)
@@ -91,7 +99,7 @@ class FormulaKernel(PreciseKernel):
         if not formula.has(sympy.Integral):
             offset = 0 if as_typed else _residue_at_1(formula)
             self.psi = transcribe(formula - offset - tilt * (symbol_t - 1))
-        self._integral = Antiderivative(partial(self.derivative, 1), rigorous=False)
+        self._inner, self._is_rigorous = inner, False
         self._last_series: tuple[Any, arb_series] | None = None
 
     @property
@@ -102,8 +110,19 @@ class FormulaKernel(PreciseKernel):
     def rigorous(self) -> "FormulaKernel":
         """A twin for proofs, which never estimates the error of an integral."""
         twin = copy.copy(self)
-        twin._integral = Antiderivative(partial(self.derivative, 1), rigorous=True)
+        vars(twin).pop("_integral", None)
+        twin._inner, twin._is_rigorous = self._inner and self._inner.rigorous, True
         return twin
+
+    @cached_property
+    def _integral(self) -> Antiderivative:
+        origin = None
+        if self._inner is not None:
+            with precision(PRECISIONS[1]):
+                join = transcribe(self.upper if self.upper < 1 else self.lower).run(BALLS, {})
+                shift = self.derivative(1, join) * arb(0, join.rad())
+                origin = join.mid(), self._inner.derivative(0, join) + shift
+        return Antiderivative(partial(self.derivative, 1), self._is_rigorous, origin)
 
     def derivative(self, order: int, t: Any) -> Any:
         if order == 0 and self.psi:
@@ -136,6 +155,42 @@ def _residue_at_1(formula: sympy.Expr) -> sympy.Expr:
     with precision(PRECISIONS[1]):
         value = transcribe(formula).run(BALLS, {"t": arb(1)})
     return formula.xreplace({symbol_t: sympy.S.One}) if value != 0 else sympy.S.Zero
+
+
+class PiecewiseKernel(PreciseKernel):
+    """Takes balls or series, and asks the pieces that they meet. A join is in the piece below."""
+
+    precisions = PRECISIONS
+
+    def __init__(self, kernel: Kernel, pieces: tuple[FormulaKernel, ...]) -> None:
+        super().__init__(kernel)
+        self._pieces = pieces
+        self._joins = [transcribe(piece.upper) for piece in pieces[:-1]]
+
+    @property
+    def pieces(self) -> tuple[FormulaKernel, ...]:
+        return self._pieces
+
+    @cached_property
+    def rigorous(self) -> "PiecewiseKernel":
+        """A twin for proofs, which never estimates the error of an integral."""
+        return PiecewiseKernel(self.kernel, tuple(piece.rigorous for piece in self._pieces))
+
+    def joins(self) -> list[arb]:
+        return [join.run(BALLS, {}) for join in self._joins]
+
+    def derivative(self, order: int, t: Any) -> Any:
+        x, is_series, joins = constant_term(t), isinstance(t, arb_series), self.joins()
+        first = sum(x > join for join in joins)
+        # A series speaks of both sides of its centre.
+        last = len(joins) - sum(x < join if is_series else x <= join for join in joins)
+        values = [piece.derivative(order, t) for piece in self._pieces[first : last + 1]]
+        if len(values) == 1 or not is_series:
+            return reduce(arb.union, values)
+        # Across a join Taylor's theorem holds as far as ψ″, with any of its values there.
+        terms = zip(*(coefficients(value, t.prec) for value in values), strict=True)
+        hull = [reduce(arb.union, term) if order + k <= 2 else NAN for k, term in enumerate(terms)]
+        return arb_series(hull, prec=t.prec)
 
 
 class DoubleKernel(PreciseKernel):
@@ -191,8 +246,19 @@ class DoubleKernel(PreciseKernel):
 
 @per_kernel
 def precise_kernel(kernel: Kernel, as_typed: bool = False) -> PreciseKernel:
-    formula = kernel.symbolic()
+    pieces = kernel.pieces
+
+    @cache
+    def on_balls(k: int) -> FormulaKernel:
+        inner = k + 1 if pieces[k].upper < 1 else k - 1 if pieces[k].lower > 1 else None
+        return FormulaKernel(
+            kernel, pieces[k], as_typed, None if inner is None else on_balls(inner)
+        )
+
     try:
-        return DoubleKernel(kernel) if formula is None else FormulaKernel(kernel, formula, as_typed)
+        formulas = tuple(map(on_balls, range(len(pieces))))
     except Unsupported:
-        return DoubleKernel(kernel)
+        formulas = ()
+    if len(formulas) > 1:
+        return PiecewiseKernel(kernel, formulas)
+    return formulas[0] if formulas else DoubleKernel(kernel)

@@ -1,7 +1,8 @@
 """Putting a compiled kernel together: its routine, and the array of data that the routine reads."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,11 +24,20 @@ from kfipm.kernels.compiled.wide import OPERATIONS, ROW
 from kfipm.kernels.derive.summands import LOG_SLOPE, Summand
 
 
+class Stretch(NamedTuple):
+    """Where a formula is ψ. If that is away from 1, `inner` is (t, ψ(t)) at the nearer end."""
+
+    lower: float = 0.0
+    upper: float = math.inf
+    inner: tuple[float, float] | None = None
+
+
 def assemble(
     header: Floats,
     summands: Sequence[Summand],
     given: Mapping[int, Any],
     arguments: Sequence[float],
+    stretch: Stretch,
 ) -> Native:
     """A kernel from the programs of its formula, its author's jitted functions, or both.
 
@@ -55,7 +65,7 @@ def assemble(
         data[layout.TAPES + 2 * order : layout.TAPES + 2 * order + 2] = len(data), len(tape)
         data += [entry for row in tape for entry in (*row, *[0] * (ROW - len(row)))]
     native = Native(routine.address, np.array(data, dtype=np.float64))
-    return _with_table(native) if is_integral else native
+    return _with_table(native, stretch) if is_integral else native
 
 
 def values_of(native: Native, order: int, t: Floats) -> Floats:
@@ -121,10 +131,16 @@ def _tape(
     return tape
 
 
-def _with_table(native: Native) -> Native:
-    ends = 1.0 + 0.99 * native.parameters[layout.RADIUS] * np.array([-1.0, 1.0])
-    below, above = zip(ends, values_of(native, PSI, ends), strict=True)
-    table = build_table(lambda t: values_of(native, LOG_SLOPE, t), below, above)
+def _with_table(native: Native, stretch: Stretch) -> Native:
+    if stretch.inner:
+        sides = [(*stretch.inner, stretch.lower if stretch.upper < 1 else stretch.upper)]
+    else:  # The series gives ψ on the way to each start, and on all of a side that is shorter.
+        starts = 1.0 + 0.99 * native.parameters[layout.RADIUS] * np.array([-1.0, 1.0])
+        sides = [*zip(starts, values_of(native, PSI, starts), stretch[:2], strict=True)]
+        sides = [(start, psi, end) for start, psi, end in sides if abs(end - 1) > abs(start - 1)]
+    if not sides:
+        return native
+    table = build_table(lambda t: values_of(native, LOG_SLOPE, t), sides)
     data = np.concatenate([native.parameters, table])
     data[layout.TABLE] = len(native.parameters)
     return Native(native.address, data)

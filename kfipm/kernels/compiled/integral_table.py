@@ -8,7 +8,7 @@ A table is the number of panels and then a row for each: left end, width in log 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,18 +46,18 @@ def look_up(p: Any, table: int, t: float) -> float:
 
 
 def build_table(
-    log_slope: Callable[[Floats], Floats], below: tuple[float, float], above: tuple[float, float]
+    log_slope: Callable[[Floats], Floats], sides: Sequence[tuple[float, float, float]]
 ) -> Floats:
-    """The table for the integrand t·ψ′. `below` and `above` are points (t, ψ(t)) next to 1."""
+    """The table for the integrand t·ψ′. A side is (start, ψ(start), end), and leads away from 1."""
     with np.errstate(all="ignore"):
-        rows = np.vstack([_side(log_slope, *below)[::-1], _side(log_slope, *above)])
-    return np.concatenate(([len(rows)], rows.ravel()))
+        rows = np.vstack([_side(log_slope, *side) for side in sides])
+    return np.concatenate(([len(rows)], rows[np.argsort(rows[:, 0], kind="stable")].ravel()))
 
 
-def _side(log_slope: Callable[[Floats], Floats], start: float, psi: float) -> Floats:
+def _side(log_slope: Callable[[Floats], Floats], start: float, psi: float, end: float) -> Floats:
     """The rows from `start` outwards, away from 1."""
     direction = 1 if start > 1 else -1
-    left, width, series = _panels(log_slope, _first_edges(start), psi)
+    left, width, series = _panels(log_slope, _first_edges(start, end), psi)
     order = np.argsort(left)[::direction]
     left, width, series = left[order], width[order], series[order]
     # Each panel's integral vanishes at its end nearer to 1, and so has one sign.
@@ -69,11 +69,11 @@ def _side(log_slope: Callable[[Floats], Floats], start: float, psi: float) -> Fl
     return np.column_stack([left, width, integrals])
 
 
-def _first_edges(start: float) -> Floats:
-    end = _LARGEST if start > 1 else _SMALLEST
+def _first_edges(start: float, end: float) -> Floats:
+    low, high = sorted((start, min(max(end, _SMALLEST), _LARGEST)))
     edges = np.exp(math.log(start) * 2.0 ** np.arange(1, 60))
-    edges = edges[(edges > 1e-100) & (edges < 1e100)]
-    return np.sort([start, *edges, *np.array([1e150, 1e200]) ** np.sign(start - 1), end])
+    edges = np.r_[edges[(edges > 1e-100) & (edges < 1e100)], 1e-200, 1e-150, 1e150, 1e200]
+    return np.sort([low, *edges[(edges > low) & (edges < high)], high])
 
 
 def _panels(

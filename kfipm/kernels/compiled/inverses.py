@@ -9,11 +9,21 @@ import math
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit, jit_inner
-from kfipm.kernels.compiled.layout import CLOSED_RHO, CLOSED_VARRHO, DPSI_SERIES, RHO, SCALE, VARRHO
+from kfipm.kernels.compiled.layout import (
+    CLOSED_RHO,
+    CLOSED_VARRHO,
+    CURVATURE_ABOVE,
+    CURVATURE_BELOW,
+    HAS_JOINS,
+    RHO,
+    SCALE,
+    VARRHO,
+)
 from kfipm.kernels.compiled.native import D2PSI, DPSI, PSI, Native, value
 
 _SMALLEST, _LARGEST = 5e-324, 1.7976931348623157e308
-_CONVERGED = 1e-8  # The error after a Newton step is about the square of that step.
+# The error after a Newton step is about the square of that step, unless it crosses a jump of ψ″.
+_CONVERGED, _CONVERGED_WITH_JOINS = 1e-8, 1e-13
 _NEWTON_STEPS, _MAX_STEPS = 30, 200
 
 
@@ -27,10 +37,11 @@ def rho(kernel: Native, z: float) -> float:
         if 0.0 < t <= 1.0:
             return t
     # Exact to first order near 1. For large z it stays clear of a steep barrier's overflow.
-    distance = math.log1p(min(2.0 * z / _curvature(kernel), _LARGEST))
+    distance = math.log1p(min(2.0 * z / _curvature(kernel, CURVATURE_BELOW), _LARGEST))
     t, low, high = 1.0 / (1.0 + distance), 0.0, 1.0
     if distance < 1e-14:
         return t
+    converged = _CONVERGED_WITH_JOINS if kernel.parameters[HAS_JOINS] else _CONVERGED
     for step in range(_MAX_STEPS):
         f = -0.5 * value(kernel, DPSI, t)
         if f < z:
@@ -40,7 +51,7 @@ def rho(kernel: Native, z: float) -> float:
         slope = 0.5 * value(kernel, D2PSI, t) * t * (1.0 - t) / f
         move = math.log(z / f) / slope if slope < math.inf else math.nan
         guess = t / (t + (1.0 - t) * math.exp(move))
-        if abs(move) < _CONVERGED or abs(guess - t) <= 4e-16 * t:
+        if abs(move) < converged or abs(guess - t) <= 4e-16 * t:
             return guess
         if high == _SMALLEST:  # ρ(z) underflows, or z is beyond a finite barrier.
             return 0.0 if -0.5 * value(kernel, DPSI, 0.0) >= z else math.nan
@@ -61,10 +72,11 @@ def varrho(kernel: Native, z: float) -> float:
         t = value(kernel, VARRHO, z)
         if 1.0 <= t < math.inf:
             return t
-    distance = math.sqrt(2.0 / _curvature(kernel)) * math.sqrt(z)
+    distance = math.sqrt(2.0 / _curvature(kernel, CURVATURE_ABOVE)) * math.sqrt(z)
     t, low, high = 1.0 + distance, 1.0, math.inf
     if distance < 1e-14:
         return t
+    converged = _CONVERGED_WITH_JOINS if kernel.parameters[HAS_JOINS] else _CONVERGED
     for step in range(_MAX_STEPS):
         f = value(kernel, PSI, t)
         if f < z:
@@ -74,7 +86,7 @@ def varrho(kernel: Native, z: float) -> float:
         slope = value(kernel, DPSI, t) / f * (t - 1.0)
         move = math.log(z / f) / slope if slope < math.inf else math.nan
         guess = 1.0 + (t - 1.0) * math.exp(move)
-        if abs(move) < _CONVERGED or abs(guess - t) <= 4e-16 * t:
+        if abs(move) < converged or abs(guess - t) <= 4e-16 * t:
             return guess
         if not low < guess < high or step > _NEWTON_STEPS:
             guess = _between(low, high) if high < math.inf else min(4.0 * low * low, _LARGEST)
@@ -92,8 +104,8 @@ def invert(kernel: Native, order: int, z: Floats, out: Floats) -> None:
 
 
 @jit_inner
-def _curvature(kernel: Native) -> float:
-    return kernel.parameters[SCALE] * kernel.parameters[DPSI_SERIES]
+def _curvature(kernel: Native, side: int) -> float:
+    return kernel.parameters[SCALE] * kernel.parameters[side]
 
 
 @jit_inner

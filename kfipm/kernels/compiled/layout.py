@@ -12,7 +12,9 @@ SCALE = 1  # The factor from `Kernel.normalized`.
 RADIUS = 2  # The series are used where |t − 1| is below this.
 TABLE = 3  # Where the quadrature table of an integral kernel starts, or 0.
 CLOSED_RHO, CLOSED_VARRHO = 4, 5  # 1 if the routine also answers the orders RHO and VARRHO.
-TAPES = 6  # For each of five orders, where its tape starts and how many rows it has.
+CURVATURE_BELOW, CURVATURE_ABOVE = 6, 7  # ψ″ on either side of 1, before scaling.
+HAS_JOINS = 8  # 1 if the kernel is in pieces: see piecewise.py.
+TAPES = 9  # For each of five orders, where its tape starts and how many rows it has.
 SERIES_TERMS = 15
 PSI_SERIES = TAPES + 10  # ψ(1 + h)/h², lowest power first.
 DPSI_SERIES = PSI_SERIES + SERIES_TERMS  # ψ′(1 + h)/h, which starts with ψ″(1).
@@ -32,7 +34,15 @@ def header(series: Floats, max_radius: float = _MAX_RADIUS) -> Floats:
         # Each term that is left out must be below rounding.
         reach = (5e-17 * series[2] / np.abs(series[dropped])) ** (1.0 / (orders[dropped] - 2))
     data[SCALE] = 1.0
+    data[CURVATURE_BELOW] = data[CURVATURE_ABOVE] = 2 * series[2]
     data[RADIUS] = reach.min(initial=max_radius)
     data[PSI_SERIES:DPSI_SERIES] = series[kept]
     data[DPSI_SERIES:] = (orders * series)[kept]
+    return data
+
+
+def header_without_series() -> Floats:
+    """For a piece that does not reach 1."""
+    data = np.zeros(HEADER)
+    data[SCALE] = 1.0
     return data

@@ -32,7 +32,7 @@ class Native(NamedTuple):
 def evaluate(kernel: Native, order: int, t: Floats, out: Floats) -> None:
     """Fill `out` with the order-th derivative of ψ at `t`. Both arrays are contiguous."""
     parameters = pointer(kernel.parameters, 0)
-    _call_on_arrays(kernel.address, order, pointer(t, 0), pointer(out, 0), len(t), parameters)
+    call_routine(kernel.address, order, pointer(t, 0), pointer(out, 0), len(t), parameters)
 
 
 @jit_inner
@@ -42,9 +42,11 @@ def value(kernel: Native, order: int, t: float) -> float:
 
 
 @intrinsic
-def _call_on_arrays(
+def call_routine(
     _: Any, address: Any, order: Any, t: Any, out: Any, size: Any, parameters: Any
 ) -> Any:
+    """Call the ROUTINE at an address."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         call_by_address(builder, values[0], values[1:])
 

@@ -1,7 +1,7 @@
 """The Taylor series of a formula at t = 1, by arithmetic on truncated power series.
 
 It shows whether the formula is a kernel, and it gives ψ and ψ′ near 1, where the terms of any
-formula cancel.
+formula cancel. At a join, it shows whether two pieces fit together.
 """
 
 import math
@@ -33,9 +33,16 @@ def series_at_one(tree: Node, values: Mapping[str, float]) -> tuple[Floats, floa
         return expansion.of(tree, {"t": _constant(1.0) + (_ORDERS == 1)}), expansion.largest
 
 
+def series_at_join(tree: Node, values: Mapping[str, float], join: float) -> tuple[Floats, float]:
+    """The same for the powers of t/join − 1. An integral may have any limits."""
+    expansion = _Expansion(values, by_quadrature=True)
+    with np.errstate(all="ignore"):
+        return expansion.of(tree, {"t": np.where(_ORDERS <= 1, join, 0.0)}), expansion.largest
+
+
 class _Expansion:
-    def __init__(self, values: Mapping[str, float]) -> None:
-        self.values = values
+    def __init__(self, values: Mapping[str, float], by_quadrature: bool = False) -> None:
+        self.values, self.by_quadrature = values, by_quadrature
         self.largest = 0.0
 
     def of(self, tree: Node, variables: Mapping[str, Floats], outermost: bool = True) -> Floats:
@@ -66,11 +73,29 @@ class _Expansion:
             cause = "ψ′ must have a closed form, so no t or integral may stand inside an integral"
             raise UndefinedError(cause, tree.position)
         ends = [self.of(limit, variables, False) for limit in limits]
-        if not math.isclose(ends[0][0], ends[1][0], rel_tol=1e-15):
+        limits_meet = math.isclose(ends[0][0], ends[1][0], rel_tol=1e-15)
+        if not (limits_meet or self.by_quadrature):
             cause = "an integral must run from 1 to t, or between limits that meet at t = 1"
             raise UndefinedError(cause, tree.position)
         lower, upper = (_chain(0.0, self.of(body, {tree.value: u}, False), u) for u in ends)
-        return upper - lower
+        area = 0.0 if limits_meet else self.area(tree, ends[0][0], ends[1][0])
+        return upper - lower + _constant(area)
+
+    def area(self, tree: Node, low: float, high: float) -> float:
+        from scipy.integrate import quad
+
+        def integrand(x: float) -> float:
+            return evaluate(tree.args[0], {**self.values, tree.value: x})
+
+        # An end may lie many powers of ten from the other.
+        points = np.geomspace(low, high, 40)[1:-1] if low * high > 0 else None
+        area, error, *_ = quad(
+            integrand, low, high, epsabs=0, epsrel=1e-13, limit=500, points=points, full_output=True
+        )
+        if not error <= 1e-12 * abs(area):
+            raise UndefinedError("this integral could not be evaluated", tree.position)
+        self.largest = max(self.largest, abs(area))
+        return float(area)
 
 
 def _combine(node: Node, operands: list[Floats]) -> Floats:
