@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 from flint import arb
@@ -11,7 +12,7 @@ from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis import quantities
 from kfipm.analysis.bounds import Analysis, analyze, inner_steps
-from kfipm.analysis.eligibility import conditions_of
+from kfipm.analysis.eligibility import check_eligibility, conditions_of
 from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, Setting, checked_setting
 from kfipm.errors import InputError
@@ -28,6 +29,8 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 @checks_keywords
 def best_update(kernel: KernelSource, *, n: int = DEFAULT_N, eps: float | str = 1e-8) -> Analysis:
     """Search for the θ, and the τ from 1 to 100n, with the least total bound.
+
+    A kernel that depends on τ changes with it.
 
     Parameters
     ----------
@@ -58,10 +61,14 @@ def best_update(kernel: KernelSource, *, n: int = DEFAULT_N, eps: float | str = 
     usual = _eligible(analyze(kernel, n=n, eps=eps))
     if usual.total_bound == 0:
         return usual
-    theta, tau = _best_on_grid(usual.kernel, usual.n, usual.eps)
+    if (chosen := as_kernel(kernel)).depends_on_tau:
+        member, theta, tau = _best_member_for_tau(chosen, usual)
+    else:
+        member, taus = usual.kernel, _rounded(1, _LARGEST_TAU * float(usual.n), 200)
+        _, theta, tau = _best_on_grid(member, usual.n, usual.eps, taus)
     candidates = [
-        analyze(usual.kernel, n=usual.n, theta=nearby, tau=tau, eps=usual.eps)
-        for nearby in _edges(usual.kernel, Setting(usual.n, theta, tau, usual.eps))
+        analyze(member, n=usual.n, theta=nearby, tau=tau, eps=usual.eps)
+        for nearby in _edges(member, Setting(usual.n, theta, tau, usual.eps))
     ]
     return min([*candidates, usual], key=lambda analysis: analysis.total_bound or 0)
 
@@ -72,11 +79,35 @@ def _eligible(analysis: Analysis) -> Analysis:
     return analysis
 
 
-def _best_on_grid(kernel: Kernel, n: int, eps: float) -> tuple[float, float]:
-    """Searches a fine grid, on tables of ψ(1 + h) and of ∫ dΨ/D(Ψ) against log h."""
+def _rounded(low: float, high: float, count: int) -> list[float]:
+    return [float(f"{x:.3g}") for x in np.geomspace(low, high, count)]
+
+
+def _best_member_for_tau(kernel: Kernel, usual: Analysis) -> tuple[Kernel, float, float]:
+    """The kernel, θ and τ, where each τ has its own kernel: on a grid, then around its best."""
+    found: dict[float, tuple[float, float, float]] = {}
+    low, high = 1.0, _LARGEST_TAU * float(usual.n)
+    for count in (9, 5, 5):
+        taus = _rounded(low, high, count)
+        for tau in set(taus) - found.keys():
+            found[tau] = math.inf, usual.theta, tau
+            with suppress(InputError):  # A parameter may be out of range at this τ.
+                found[tau] = _best_on_grid(kernel.at(usual.n, tau), usual.n, usual.eps, [tau])
+        best = taus.index(min(taus, key=found.__getitem__))
+        low, high = taus[max(best - 1, 0)], taus[min(best + 1, count - 1)]
+    for total, theta, tau in sorted(found.values()):
+        if total < math.inf and check_eligibility(kernel.at(usual.n, tau)).eligible:
+            return kernel.at(usual.n, tau), theta, tau
+    return usual.kernel, usual.theta, usual.tau
+
+
+def _best_on_grid(
+    kernel: Kernel, n: int, eps: float, taus: list[float]
+) -> tuple[float, float, float]:
+    """The least total, θ and τ, from tables of ψ(1 + h) and of ∫ dΨ/D(Ψ) against log h."""
     precise = precise_kernel(kernel)
     with precision(quantities.working_precision(n, 1, 1)):
-        ends = (0.5 / n, 1.0, _LARGEST_RISE * _LARGEST_TAU * n)
+        ends = (0.5 * taus[0] / n, taus[0], _LARGEST_RISE * taus[-1])
         low, middle, high = (float((precise.varrho(arb(z)) - 1).log()) for z in ends)
         log_h, log_psi = _table(lambda u: precise.value(0, (1 + u.exp()).mid()), low, high)
         upper_log_h, log_density = _table(
@@ -88,7 +119,7 @@ def _best_on_grid(kernel: Kernel, n: int, eps: float) -> tuple[float, float]:
     def steps_down_from(log_proximity: Floats) -> Floats:
         return np.interp(np.interp(log_proximity, log_psi, log_h), upper_log_h, steps_to)
 
-    tau = np.array([[float(f"{x:.3g}")] for x in np.geomspace(1, _LARGEST_TAU * float(n), 200)])
+    tau = np.array(taus)[:, None]
     theta = 1 / (1 + np.exp(np.linspace(-9, 7 + math.log(n) / 2, 3000)))
     log_beta = -np.log1p(-theta) / 2
     h = np.exp(np.interp(np.log(tau / float(n)), log_psi, log_h))
@@ -98,10 +129,9 @@ def _best_on_grid(kernel: Kernel, n: int, eps: float) -> tuple[float, float]:
     outer = np.floor((math.log(n) - math.log(eps)) / (2 * log_beta)) + 1
     # A rise of Ψ that is lost in rounding, or that leaves the tables, would look cheap.
     reliable = (log_psi0 - np.log(tau) > 1e-6) & (log_psi0 < log_psi[-1]) & (inner > 0)
-    row, column = np.unravel_index(
-        np.argmin(np.where(reliable, inner * outer, np.inf)), inner.shape
-    )
-    return float(theta[column]), float(tau[row, 0])
+    totals = np.where(reliable, inner * outer, np.inf)
+    row, column = np.unravel_index(np.argmin(totals), totals.shape)
+    return float(totals[row, column]), float(theta[column]), float(tau[row, 0])
 
 
 def _table(function: Callable[[arb], arb], low: float, high: float) -> tuple[Floats, Floats]:
