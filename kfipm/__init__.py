@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from kfipm.analysis.audit.published import published_bounds as published_bounds
     from kfipm.analysis.bounds import Analysis as Analysis, analyze as analyze
     from kfipm.analysis.eligibility import check_eligibility as check_eligibility
-    from kfipm.analysis.orders import complexity as complexity
+    from kfipm.analysis.orders.complexity import complexity as complexity
     from kfipm.analysis.runs.practice import check_run as check_run
     from kfipm.analysis.tuning import best_parameters as best_parameters, best_update as best_update
     from kfipm.comparison.compare import compare as compare
@@ -71,7 +71,7 @@ else:
         "Analysis": "analysis.bounds",
         "analyze": "analysis.bounds",
         "check_eligibility": "analysis.eligibility",
-        "complexity": "analysis.orders",
+        "complexity": "analysis.orders.complexity",
         "check_run": "analysis.runs.practice",
         "best_parameters": "analysis.tuning",
         "best_update": "analysis.tuning",

@@ -59,12 +59,15 @@ def inner_steps(kernel: PreciseKernel, n: int, theta: float, tau: float) -> tupl
     """Ψ₀, and ∫ dΨ/D(Ψ) from τ to Ψ₀, not yet rounded up."""
     start = psi0(kernel, n, theta, tau)
     with precision(working_precision(n, theta, tau)):
-        low, high = ((kernel.varrho(z).mid() - 1).log().mid() for z in (arb(tau), start.mid()))
-        density, rule = partial(step_density, kernel), gauss_legendre(_GAUSS_POINTS)
-        edges = [low, *sorted(x for x in _kinks(kernel, high) if low < x < high), high]
-        return start, arb(
-            sum(integrate(density, *ends, rule, _TOLERANCE) for ends in pairwise(edges))
-        )
+        return start, steps_between(kernel, arb(tau), start.mid())
+
+
+def steps_between(kernel: PreciseKernel, lower: arb, upper: arb) -> arb:
+    """∫ dΨ/D(Ψ) between two values of Ψ."""
+    low, high = ((kernel.varrho(z).mid() - 1).log().mid() for z in (lower, upper))
+    density, rule = partial(step_density, kernel), gauss_legendre(_GAUSS_POINTS)
+    edges = [low, *sorted(x for x in _kinks(kernel, high) if low < x < high), high]
+    return arb(sum(integrate(density, *ends, rule, _TOLERANCE) for ends in pairwise(edges)))
 
 
 def _kinks(kernel: PreciseKernel, high: arb) -> Iterator[arb]:

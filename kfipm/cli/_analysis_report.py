@@ -1,5 +1,6 @@
 """What `kfipm analyze` found, as JSON data and as tables."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,8 @@ from kfipm._support.text.latex_tables import Typeset
 from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis
 from kfipm.analysis.eligibility import Condition
-from kfipm.analysis.orders import Complexity, FittedOrder
+from kfipm.analysis.orders.complexity import Complexity
+from kfipm.analysis.orders.record import EXACT, DerivedOrder
 from kfipm.analysis.proving.evidence_text import evidence_text, number_text, point_text
 from kfipm.cli._tables import Table
 from kfipm.formulas.parser import parse
@@ -120,9 +122,8 @@ class Report:
             ("large: θ = 1/2, τ = n", *_order_cells(self.orders.large_update)),
             ("small: θ = 1/√n, τ = 1", *_order_cells(self.orders.small_update)),
         ]
-        return Table(
-            "Complexity: a numerical estimate, not a proof", ("Update", "Order", "Fit"), rows
-        )
+        header = ("Update", "Order", "Basis", "Constant", "Check")
+        return Table("Complexity", header, rows)
 
     def _tuning(self) -> list[Table]:
         rows = []
@@ -182,19 +183,36 @@ def _evidence(condition: Condition) -> str:
     return "; ".join(filter(None, (evidence_text(condition), condition.remark)))
 
 
-def _order_cells(order: FittedOrder) -> tuple[str, str]:
-    if order.power is None or order.log_power is None or order.n_range is None:
-        return order.formula, order.reason
-    low, high = map(number_text, order.n_range)
-    return Typeset(order.formula, f"${order.latex}$"), (
-        f"power {order.power:.4f} ± {order.power_error:.4f}, "
-        f"log power {round(order.log_power, 2) + 0.0:.2f} ± {order.log_power_error:.2f}; "
-        f"misses by at most {order.residual:.2%} for n from {low} to {high}"
-    )
+def _order_cells(order: DerivedOrder) -> list[str]:
+    cells = [order.formula, order.basis or "–", number_text(order.constant)]
+    if order.basis != EXACT:
+        return [*cells, "; ".join(filter(None, (_fit_text(order), order.reason)))]
+    if order.fit is None:
+        return [*cells, ""]
+    check = f"a fit gives {_fit_text(order.fit)}" if order.fit.cases else "no fit settles"
+    if order.ratio is not None and order.n_range:
+        size = number_text(order.n_range[1])
+        check += f"; the bound at n = {size} is {number_text(order.ratio, 4)} times the formula"
+    return [*cells, check]
 
 
-def _order_data(order: FittedOrder) -> dict[str, Any]:
-    return {"formula": order.formula, "latex": order.latex, **attrs.asdict(order)}
+def _fit_text(fit: DerivedOrder) -> str:
+    def with_error(value: float, error: float) -> str:
+        digits = max(0, -math.floor(math.log10(error)))
+        upwards = math.ceil(error * 10**digits) / 10**digits
+        return f"{number_text(round(value, digits) + 0.0, 12)} ± {number_text(upwards, 1)}"
+
+    if fit.power is None or fit.log_power is None or not (fit.power_error and fit.log_power_error):
+        return ""
+    power = with_error(fit.power, fit.power_error)
+    return f"power {power}, log power {with_error(fit.log_power, fit.log_power_error)}"
+
+
+def _order_data(order: DerivedOrder) -> dict[str, Any]:
+    texts = ("formula", "latex", "power_formula", "log_power_formula", "loglog_power_formula")
+    names = (*texts, *(field.name for field in attrs.fields(DerivedOrder) if field.repr))
+    values = {name: getattr(order, name) for name in names}
+    return {k: _order_data(x) if isinstance(x, DerivedOrder) else x for k, x in values.items()}
 
 
 def _bounds_data(analysis: Analysis) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from kfipm._support.text.escaping import strict_json
 from kfipm.analysis.audit.claim_files import claims_for
 from kfipm.analysis.audit.published import published_bounds
 from kfipm.analysis.bounds import analyze
-from kfipm.analysis.orders import complexity
+from kfipm.analysis.orders.complexity import complexity
 from kfipm.analysis.setting import DEFAULT_N
 from kfipm.analysis.tuning import best_parameters, best_update
 from kfipm.cli._analysis_report import Report

@@ -70,7 +70,9 @@ def _description(definition: KernelDefinition) -> str:
     for order in _orders(definition):
         choice = ", ".join(f"{name} = {value}" for name, value in order.parameters.items())
         status = "as published" if order.seen else "recalled, unconfirmed"
-        printed = order.printed or f"O(n^({order.power}) (log n)^({order.log_power}) log(n/ε))"
+        loglog = f" (log log n)^({order.loglog_power})" if order.loglog_power else ""
+        growth = f"n^({order.power}) (log n)^({order.log_power}){loglog}"
+        printed = order.printed or f"O({growth} log(n/ε))"
         rows.append((f"{order.update} update", f"{printed}{choice and ' for '}{choice} [{status}]"))
     if definition.claims:
         rows.append(("claims", f"`kfipm audit {definition.name}` checks what was published"))
@@ -99,7 +101,7 @@ def _orders(definition: KernelDefinition) -> list[Order]:
 
 
 def _record(definition: KernelDefinition) -> dict[str, Any]:
-    order_fields = ("update", "power", "log_power", "printed", "parameters", "seen")
+    order_fields = ("update", "power", "log_power", "loglog_power", "printed", "parameters", "seen")
     return {
         "name": definition.name,
         "formula": definition.formula,

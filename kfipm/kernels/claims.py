@@ -216,6 +216,8 @@ class Order(Claim):
         The exponent of n: a number, or a formula in the kernel's parameters such as "(q+1)/(2q)".
     log_power : float or str, default 0
         The exponent of log n, likewise.
+    loglog_power : float or str, default 0
+        That of a further factor log log n, likewise.
     printed : str, optional
         The order as the paper gives it, such as "O(q n^((q+1)/(2q)) log(n/ε))".
     label, note : str, optional
@@ -240,6 +242,7 @@ class Order(Claim):
     update: str = field(validator=_one_of("large", "small"))
     power: float | str = field(validator=_FORMULA)
     log_power: float | str = field(default=0, validator=_FORMULA)
+    loglog_power: float | str = field(default=0, validator=_FORMULA, kw_only=True)
     printed: str = field(default="", validator=_TEXT, kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -117,6 +117,11 @@ class Kernel:
         return dict(self._values)
 
     @property
+    def curvature(self) -> float | None:
+        """The ψ″(1) to which `normalized` has scaled it, or None."""
+        return self._curvature
+
+    @property
     def name(self) -> str:
         """The name or formula with the parameters, as in "wang:q=3"."""
         settings = [f"{name}={value}" for name, value in self._values.items() if value != name]

@@ -37,7 +37,7 @@ def draft(tmp_path):
 
 def test_analyze_prints_the_theory(command):
     text = command("analyze", "(t^2-1)/2 + 1/t - 1")
-    for expected in ("Eligible: proved", "30,339", "O(n^(3/4) log(n/ε))", "numerical estimate"):
+    for expected in ("Eligible: proved", "30,339", "O(n^(3/4) log(n/ε))", "exact"):
         assert expected in text
 
 

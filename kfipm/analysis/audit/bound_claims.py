@@ -8,10 +8,9 @@ import attrs
 
 from kfipm.analysis import quantities
 from kfipm.analysis.audit.claim_text import Constants, evaluate, read_domain, read_expression
-from kfipm.analysis.audit.findings import CONFIRMED, ESTIMATED, NOT_SUPPORTED, Finding
+from kfipm.analysis.audit.findings import CONFIRMED, NOT_SUPPORTED, Finding
 from kfipm.analysis.audit.inequality_claims import check_relation
 from kfipm.analysis.audit.published import (
-    constants_of,
     is_in_range,
     limits_on,
     printed_value,
@@ -21,14 +20,12 @@ from kfipm.analysis.bounds import inner_steps
 from kfipm.analysis.eligibility import check_eligibility
 from kfipm.analysis.enclosures.memo import per_kernel
 from kfipm.analysis.enclosures.precise import precise_kernel
-from kfipm.analysis.orders import exponent_text, fitted_order, order_text, uncertainties
 from kfipm.analysis.proving.evidence_text import number_text, point_text
 from kfipm.analysis.proving.relations import REFUTED, SAMPLED, Relation
 from kfipm.analysis.setting import DEFAULT_N, Setting, usual_setting
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.transcription import transcribe
-from kfipm.formulas.expressions import value_of
-from kfipm.kernels.claims import Bound, Claim, Order
+from kfipm.kernels.claims import Bound, Claim
 from kfipm.kernels.kernel import Kernel
 
 _SIGMA_AT_PSI = "(dpsi(varrho(Psi))/2)"
@@ -175,27 +172,3 @@ def diagonal_run(kernel: Kernel, n: int) -> int:
         alpha = 1 / kernel.d2psi(kernel.rho(math.sqrt(n) * abs(slope)))
         v, steps = math.sqrt(v * (v - alpha * slope)), steps + 1
     return steps
-
-
-def claimed_exponents(claim: Order, kernel: Kernel) -> tuple[float, float]:
-    constants = {name: float(value) for name, value in constants_of(claim, kernel).items()}
-    return value_of(claim.power, constants), value_of(claim.log_power, constants)
-
-
-def order_claim_text(power: float, log_power: float) -> str:
-    return order_text(exponent_text(power, 1e-9, 100, 4), exponent_text(log_power, 1e-9, 100, 4))
-
-
-def check_order(claim: Order, kernel: Kernel, power: float, log_power: float) -> Finding:
-    derived = fitted_order(kernel, claim.update)
-    if derived.power is None or derived.log_power is None:
-        return Finding(verdict=NOT_SUPPORTED, detail=f"no order is derived: {derived.reason}")
-    power_tolerance, log_tolerance = uncertainties(derived)
-    excess = (derived.power - power) / power_tolerance
-    if abs(excess) <= 1:
-        excess = (derived.log_power - log_power) / log_tolerance
-    detail = f"the derived order is {derived.formula}"
-    if excess > 1:
-        return Finding(verdict=NOT_SUPPORTED, detail=detail)
-    looser = ", which is tighter" if excess < -1 else ""
-    return Finding(verdict=CONFIRMED, basis=ESTIMATED, detail=detail + looser)

@@ -12,12 +12,12 @@ from kfipm.analysis.audit import bound_claims, inequality_claims
 from kfipm.analysis.audit.claim_files import ClaimSource, claims_for
 from kfipm.analysis.audit.findings import CONFIRMED, NOT_JUDGED, VERDICTS, Finding
 from kfipm.analysis.audit.open_constants import needed_constant
+from kfipm.analysis.audit.order_claims import check_order
 from kfipm.analysis.audit.published import assumed_kernel, constants_of
 from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.proving.evidence_text import point_text
 from kfipm.analysis.setting import DEFAULT_N
 from kfipm.errors import InputError
-from kfipm.formulas.expressions import names_in
 from kfipm.kernels.claims import (
     UPPER_BOUNDS,
     Bound,
@@ -145,7 +145,7 @@ def _excused(finding: Finding, reason: str) -> Finding:
 def _finding(claim: Claim, claims: Sequence[Claim], kernel: Kernel, is_own: bool) -> Finding:
     member = assumed_kernel(claim, kernel)
     if isinstance(claim, Order):
-        return _order_finding(claim, member, is_own)
+        return check_order(claim, member, is_own)
     finding = attrs.evolve(_check(claim, claims, member), statement=_statement(claim))
     if claim.constants:
         detail = f"with {point_text(claim.constants)}: {finding.detail}"
@@ -195,21 +195,6 @@ def _other_constants(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> s
     return needed_constant(claim, claims, kernel) or (
         f"no better with other values tried, from {min(tried)[1]} to {max(tried)[1]}"
     )
-
-
-def _order_finding(claim: Order, kernel: Kernel, is_own: bool) -> Finding:
-    moving = {name for name, value in kernel.parameters.items() if isinstance(value, str)}
-    if is_own and moving - {*claim.parameters, "n"}:
-        detail = "the claim is for parameters that do not depend on n"
-        return Finding(statement=claim.printed, verdict=NOT_JUDGED, detail=detail)
-    power, log_power = bound_claims.claimed_exponents(claim, kernel)
-    finding = bound_claims.check_order(claim, kernel, power, log_power)
-    plain = bound_claims.order_claim_text(power, log_power)
-    is_plain = not claim.printed or not any(
-        names_in(exponent, tuple(kernel.parameters)) for exponent in (claim.power, claim.log_power)
-    )
-    statement = (claim.printed or plain) if is_plain else f"{claim.printed}, here {plain}"
-    return attrs.evolve(finding, statement=statement)
 
 
 def _statement(claim: Claim) -> str:

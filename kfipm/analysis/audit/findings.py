@@ -9,7 +9,6 @@ from kfipm.analysis.proving.relations import REFUTED, Evidence, Range
 
 CONFIRMED, NOT_SUPPORTED, NOT_JUDGED = "confirmed", "not supported", "not judged"
 VERDICTS = (CONFIRMED, REFUTED, NOT_SUPPORTED, NOT_JUDGED)
-ESTIMATED = "estimated"
 
 
 @frozen(kw_only=True)

@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kfipm._support.plotting import house_style
-from kfipm.analysis.audit.bound_claims import claimed_exponents, derived_value
+from kfipm.analysis.audit.bound_claims import derived_value
 from kfipm.analysis.audit.checking import Audit
 from kfipm.analysis.audit.claim_text import evaluate, read_chain
 from kfipm.analysis.audit.inequality_claims import VARIABLES
+from kfipm.analysis.audit.order_claims import claimed_exponents
 from kfipm.analysis.audit.published import assumed_kernel, constants_of, is_in_range, printed_value
 from kfipm.analysis.bounds import inner_steps
 from kfipm.analysis.enclosures.precise import precise_kernel
@@ -104,7 +105,8 @@ def _draw_order(claim: Order, kernel: Kernel, axes: Axes) -> None:
         n, derived = np.array(points, dtype=float).T
         axes.loglog(n, derived, marker=".", label="derived")
         with suppress(InputError):  # The exponents may be those of a fixed parameter.
-            power, log_power = claimed_exponents(claim, kernel)
-            shape = (n / n[0]) ** power * (np.log(n) / np.log(n[0])) ** log_power
+            exponents = np.array(claimed_exponents(claim, kernel), dtype=float)
+            factors = np.column_stack([n, np.log(n), np.log(np.log(n))])
+            shape = np.prod((factors / factors[0]) ** exponents, axis=1)
             axes.loglog(n, derived[0] * shape, "--", label="claimed order, from the same start")
     axes.set(xlabel="n", ylabel="inner bound / θ")

@@ -24,9 +24,9 @@ def finding(claim, kernel="classical"):
         (Bound("psi0", "6", "theta = 1/(3 sqrt(n)), tau = 2"), "sampled"),
         (Bound("outer_bound", "log(n/eps)/theta"), "sampled"),
         (Bound("decrease", "1/17", "20 <= Psi <= 1000"), "proved"),
-        (Order("large", 1), "estimated"),
-        (Order("large", 2), "estimated"),
-        (Order("small", "1/2", 1), "estimated"),
+        (Order("large", 1), "proved"),
+        (Order("large", 2), "proved"),
+        (Order("small", "1/2", 1), "proved"),
     ],
 )
 def test_a_true_claim_is_confirmed(claim, basis):

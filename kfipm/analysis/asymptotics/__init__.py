@@ -1,0 +1,1 @@
+"""Expansions of a formula at a limit, in powers, iterated logarithms and exponentials."""
