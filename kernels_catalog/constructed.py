@@ -1,7 +1,7 @@
 """This project's own constructions, which no paper has published. docs/bridge.md has the proofs."""
 
 from kernels_catalog._sources import large, small
-from kfipm.kernels.claims import Bound
+from kfipm.kernels.claims import Bound, Order
 from kfipm.kernels.definition import Citation, KernelDefinition
 from kfipm.kernels.parameters import Parameter
 
@@ -44,5 +44,15 @@ double_exponential = KernelDefinition(
         note="It shows how near a fixed kernel comes to O(√n log(n/ε)), which none reaches: its "
         "large-update bound is O(√n log n (log log n)² log(n/ε)).",
     ),
-    claims=[small(seen=True)],
+    claims=[
+        Order(
+            "large",
+            "1/2",
+            "1",
+            loglog_power="2",
+            printed="O(√n log n (log log n)² log(n/ε))",
+            label="large update",
+        ),
+        small(seen=True),
+    ],
 )

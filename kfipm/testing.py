@@ -60,12 +60,19 @@ def check_kernel(kernel: KernelSource, *, n: int = 1000, tau: float | str | None
         raise AssertionError("\n  ".join([f"{checked.name} breaks the kernel contract:", *faults]))
 
 
+def _points(kernel: Kernel) -> Floats:
+    """The usual ones, and one on either side of each join."""
+    return np.r_[_POINTS, np.outer(kernel.joins, [0.998, 1.002]).ravel()]
+
+
 def _derivatives(kernel: Kernel) -> Iterator[str]:
     """Each function must rise by the integral of the next, over a short interval."""
     nodes, weights = gauss_legendre_in_doubles(12)
     for lower, higher in pairwise(DERIVATIVES):
-        for t in _POINTS:
+        for t in _points(kernel):
             half = 1e-3 * t
+            if any(abs(join - t) <= half for join in kernel.joins):  # ψ″ may jump there.
+                continue
             ends = getattr(kernel, lower)(np.array([t - half, t + half]))
             slopes = getattr(kernel, higher)(t + half * nodes)
             if not (np.abs(np.r_[ends, slopes]) < 1e300).all():
@@ -84,7 +91,7 @@ def _formula(kernel: Kernel) -> Iterator[str]:
     """The compiled functions, and any overrides, must agree with the formula."""
     twin = kernel.multiprecision()
     for name in DERIVATIVES if twin else ():
-        for t in _POINTS:
+        for t in _points(kernel):
             value, exact = getattr(kernel, name)(t), float(getattr(twin, name)(t))
             if not math.isclose(value, exact, rel_tol=1e-10, abs_tol=1e-14 * kernel.d2psi(1.0)):
                 yield f"{name}({t:g}) = {value:.15g}, but the formula gives {exact:.15g}"

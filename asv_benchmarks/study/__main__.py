@@ -9,17 +9,11 @@ from itertools import combinations
 from pathlib import Path
 
 from asv_benchmarks.study import agreement, selection
+from asv_benchmarks.study.tables import print_table
 from kfipm import Comparison, InputError, compare, read_experiment
 
 EXPERIMENTS = ("large-update", "small-update")
 SCALINGS = {"published": False, "normalised": True}
-
-
-def print_table(rows: Sequence[Sequence[object]]) -> None:
-    """As Markdown, for the docs."""
-    for row in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
-        print("| " + " | ".join(map(str, row)) + " |")
-    print(flush=True)
 
 
 def summary(comparison: Comparison) -> dict[str, object]:

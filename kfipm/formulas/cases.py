@@ -31,6 +31,7 @@ _PARTS = re.compile(
 )
 _CONTENT = re.compile(r"(?:[\s$~]|\\[,;:! ])*(.*?)(?:[\s$~.]|\\[,;:! ])*", re.DOTALL)
 _LINE_OF_A_ROW = re.compile(rf"({_WORD}[^\n,;]*(?:{_SIGN})[^\n;]*)\n")
+_CLOSING_WORD = re.compile(r"[\s,]*(?:otherwise|else(?:where)?)\b")
 _T = re.compile(r"(?<![A-Za-z_\\])t(?![A-Za-z0-9_])")
 
 
@@ -47,7 +48,8 @@ class _Item(NamedTuple):
     start: int
     end: int
     kind: str  # "formula", "condition", or "clause" for a parameter's value or range
-    after_else: bool = False
+    after_else: bool
+    reach: int  # The end of any brackets that were taken off.
 
 
 class _List(NamedTuple):
@@ -63,7 +65,7 @@ def rows_of(text: str) -> list[Row]:
     text = _plain(text)
     if (begun := re.search(r"\\begin\b", text)) and not _ENVIRONMENT.search(text):
         raise error_at(text, begun.start(), r"expected \begin{cases} … \end{cases}")
-    if (found := _find_list(text, least=1)) is None:
+    if (found := _find_list(text, has_clauses=False)) is None:
         return []
     # MATLAB and NumPy put the condition first.
     leads = found.items[0].kind == "condition"
@@ -88,7 +90,7 @@ def rows_of(text: str) -> list[Row]:
 
 def masked(text: str) -> str:
     """The text with its list of cases struck out, so that its commas end no clause."""
-    if (found := _find_list(_plain(text), least=2)) is None:
+    if (found := _find_list(_plain(text), has_clauses=True)) is None:
         return text
     return text[: found.start] + "#" * (found.end - found.start) + text[found.end :]
 
@@ -103,8 +105,11 @@ def _plain(text: str) -> str:
     return _WORDS_IN_LATEX.sub(lambda m: f"{' ' * len(m[1])}{m[2]} ", with_rows_apart(text))
 
 
-def _find_list(text: str, least: int) -> _List | None:
-    """The innermost brackets that hold a list, or else the start of the text with `least` cases."""
+def _find_list(text: str, has_clauses: bool) -> _List | None:
+    """The innermost brackets that hold a list, or else the cases that begin the text.
+
+    Where clauses may follow, one formula and "t > 0" are no list.
+    """
     if environment := _ENVIRONMENT.search(text):
         items = list(_items(text, *environment.span("rows")))
         return _List(*environment.span(), items) if _cases_in(text, items) else None
@@ -121,17 +126,18 @@ def _find_list(text: str, least: int) -> _List | None:
         if item.kind == "clause" or not _T.search(text, item.start, item.end):
             break
         items.append(item)
-    if _cases_in(text, items) < least:
+    if _cases_in(text, items) < (2 if has_clauses else 1):
         return None
-    otherwise = re.compile(r"[\s,]*(?:otherwise|else(?:where)?)\b").match(text, items[-1].end)
-    end = len(text) if least == 1 else otherwise.end() if otherwise else items[-1].end
-    if rest := re.search(r"[^\s,;.$]", re.sub(_WORD, _blank, text)[items[-1].end : end]):
-        raise error_at(text, items[-1].end + rest.start(), "expected a formula or a condition in t")
-    return _List(0, end, items, is_enclosed=False)
+    return _List(0, _end_of_list(text, items[-1].reach, has_clauses), items, is_enclosed=False)
 
 
-def _blank(match: re.Match[str]) -> str:
-    return " " * len(match[0])
+def _end_of_list(text: str, last: int, has_clauses: bool) -> int:
+    """After a closing "otherwise". Without clauses, the text must end there."""
+    closing = _CLOSING_WORD.match(text, last)
+    end = closing.end() if closing else last
+    if not has_clauses and (rest := re.compile(r"[^\s,;.$]").search(text, end)):
+        raise error_at(text, rest.start(), "expected a formula or a condition in t")
+    return end if has_clauses else len(text)
 
 
 def _cases_in(text: str, items: list[_Item]) -> int:
@@ -164,7 +170,9 @@ def _items(text: str, start: int, end: int, until_clauses: bool = False) -> Iter
         else:
             content = _CONTENT.fullmatch(text, start, part.start() if part else end)
             if content and content[1]:
-                yield from _unpacked(text, _Item(*content.span(1), kind, after_else))
+                yield from _unpacked(
+                    text, _Item(*content.span(1), kind, after_else, content.end(1))
+                )
                 after_else = False
             if part is None or role == "clause":
                 return
@@ -183,7 +191,8 @@ def _unpacked(text: str, item: _Item) -> Iterator[_Item]:
     if not inner or (any(one.after_else for one in inner) and not is_last):
         yield item
     else:
-        yield from (inner[0]._replace(after_else=item.after_else), *inner[1:])
+        inner[0] = inner[0]._replace(after_else=item.after_else)
+        yield from (one._replace(reach=item.reach) for one in inner)
 
 
 def _with_only(item: _Item, found: _List, text: str) -> str:

@@ -4,13 +4,13 @@ import ctypes
 import inspect
 import pickle
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
 import numpy as np
 from numba.extending import is_jitted
-from numpy.polynomial import chebyshev
+from numpy.polynomial import Chebyshev, Polynomial, chebyshev, polyutils
 
 from kfipm._support import cache as _cache
 from kfipm._support.arrays import Floats
@@ -57,8 +57,8 @@ def _compiled(name: str, function: Any, count: int) -> Any:
         raise InputError(f"Numba cannot compile {name} for {count + 1} floats: {reason}") from None
 
 
-def fitted_header(functions: Mapping[str, Any], arguments: Sequence[float]) -> Floats:
-    """The header of a kernel without a formula. Its series come from a fit of ψ″ near 1."""
+def fitted_headers(functions: Mapping[str, Any], arguments: Sequence[float]) -> list[Floats]:
+    """The header of a kernel without a formula, or one for each side of 1 if ψ″ jumps there."""
 
     def at(name: str, t: Floats) -> Floats:
         try:
@@ -68,17 +68,25 @@ def fitted_header(functions: Mapping[str, Any], arguments: Sequence[float]) -> F
 
     psi, dpsi, d2psi = (at(name, np.ones(1))[0] for name in DERIVATIVES[:3])
     check_at_one(psi, dpsi, d2psi, largest_term=10.0 * abs(d2psi))
-    nodes = chebyshev.chebpts1(layout.SERIES_TERMS)
+    below, above = at("d2psi", 1 + 2.0**-51 * np.array([-1.0, 1.0]))
+    sides = [(-1, 0), (0, 1)] if abs(below - above) > 1e-9 * d2psi else [(-1, 1)]
+    return [_fitted_header(partial(at, "d2psi"), side) for side in sides]
+
+
+def _fitted_header(d2psi: Callable[[Floats], Floats], side: tuple[int, int]) -> Floats:
+    """The series come from a fit of ψ″(1 + radius·x), for x in `side`."""
+    nodes = polyutils.mapdomain(chebyshev.chebpts1(layout.SERIES_TERMS), (-1, 1), side)
     for radius in 0.1 * 0.5 ** np.arange(20):
-        curvatures = at("d2psi", 1 + radius * nodes)
+        curvatures = d2psi(1 + radius * nodes)
         if not np.isfinite(curvatures).all():
             raise InputError("not a kernel: ψ″ is undefined near t = 1")
-        fit = chebyshev.chebfit(nodes, curvatures, layout.SERIES_TERMS - 1)
-        if np.abs(fit[-2:]).max() < 1e-14 * d2psi:
+        fit = Chebyshev.fit(nodes, curvatures, layout.SERIES_TERMS - 1, domain=side)
+        if np.abs(fit.coef[-2:]).max() < 1e-14 * fit(0):
             break
     powers = np.arange(layout.SERIES_TERMS)
     series = np.zeros(layout.SERIES_TERMS + 2)
-    series[2 : 2 + len(chebyshev.cheb2poly(fit))] = chebyshev.cheb2poly(fit)
+    coefficients = fit.convert(kind=Polynomial).coef
+    series[2 : 2 + len(coefficients)] = coefficients
     series[2:] /= radius**powers * (powers + 1) * (powers + 2)
     return layout.header(series, radius)
 

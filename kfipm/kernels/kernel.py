@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -488,6 +488,18 @@ class Kernel:
             return ()
         return symbolic_pieces(self._spans, self._values, self._curvature)
 
+    @property
+    def joins(self) -> tuple[float, ...]:
+        """The t at which the pieces of its formula meet, in rising order.
+
+        Examples
+        --------
+        >>> import kfipm
+        >>> kfipm.get_kernel("bridge", w=2).joins
+        (1.0,)
+        """
+        return tuple(piece.upper for piece in self._spans[:-1])
+
     def multiprecision(self) -> "Multiprecision | None":
         """The kernel on mpmath numbers, at the precision that is current at each call.
 
@@ -523,7 +535,7 @@ class Kernel:
     def _checked_headers(self) -> list[Floats]:
         """One for each piece. Those that reach 1 have their series there."""
         if self._tree is None:
-            return [foreign.fitted_header(self._definition.functions, self._arguments)]
+            return foreign.fitted_headers(self._definition.functions, self._arguments)
         text = self._definition.formula or ""
         check_joins(self._spans, text, self._values)
         return [
@@ -540,12 +552,13 @@ class Kernel:
     def _compile(self) -> Native:
         functions, arguments = self._definition.functions, self._arguments
         if self._tree is None and not all(map(is_jitted, functions.values())):
-            native, self._callback = foreign.called_back(self._headers[0], functions, arguments)
-            return native
+            called = [foreign.called_back(header, functions, arguments) for header in self._headers]
+            self._callbacks = [callback for _, callback in called]
+            return joined([native for native, _ in called], [1.0])
         given = foreign.jitted(functions, len(arguments))
-        arguments = arguments if given else []
+        build = partial(assemble, given=given, arguments=arguments if given else [])
         if self._tree is None:
-            return assemble(self._headers[0], [], given, arguments, Stretch())
+            return joined([build(header, [], Stretch()) for header in self._headers], [1.0])
         natives: dict[int, Native] = {}
         for k, inner in from_1_outwards(self._spans):
             lower, upper, branch = self._spans[k]
@@ -554,11 +567,8 @@ class Kernel:
                 join = upper if inner > k else lower
                 (psi,) = values_of(natives[inner], PSI, np.array([join]))
                 stretch = Stretch(lower, upper, (join, psi))
-            parts = summands(branch.formula, self._values)
-            natives[k] = assemble(self._headers[k], parts, given, arguments, stretch)
-        if len(natives) == 1:
-            return natives[0]
-        return joined([natives[k] for k in sorted(natives)], [span.upper for span in self._spans])
+            natives[k] = build(self._headers[k], summands(branch.formula, self._values), stretch)
+        return joined([natives[k] for k in sorted(natives)], self.joins)
 
     def _require_n(self) -> None:
         if self.depends_on_n:

@@ -39,7 +39,10 @@ def test_theory_of_a_catalogue_kernel(name):
 
 
 def check_published_orders(name):
-    findings = kfipm.audit(name).findings
+    claims = kfipm.get_kernel(name).definition.claims
+    orders = [claim for claim in claims if isinstance(claim, kfipm.Order)]
+    # The bounds of `bridge` are slow to audit, and test_bridge.py checks them.
+    findings = kfipm.audit(name, orders if name == "bridge" else None).findings
     unconfirmed = [finding for finding in findings if finding.verdict != "confirmed"]
     assert [finding.label for finding in unconfirmed] == DISAGREEMENTS.get(name, [])
     assert all(finding.verdict == "not judged" and not finding.seen for finding in unconfirmed)

@@ -35,9 +35,9 @@ class Stretch(NamedTuple):
 def assemble(
     header: Floats,
     summands: Sequence[Summand],
+    stretch: Stretch,
     given: Mapping[int, Any],
     arguments: Sequence[float],
-    stretch: Stretch,
 ) -> Native:
     """A kernel from the programs of its formula, its author's jitted functions, or both.
 

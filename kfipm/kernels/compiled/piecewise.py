@@ -21,8 +21,11 @@ from kfipm.kernels.compiled.native import ROUTINE, Native, call_routine
 _ROW = 3
 
 
-def joined(pieces: Sequence[Native], uppers: Sequence[float]) -> Native:
-    """The kernel that is pieces[k] up to uppers[k]. The last of those is ∞."""
+def joined(pieces: Sequence[Native], joins: Sequence[float]) -> Native:
+    """The kernel that is pieces[k] up to joins[k]. A single piece is the kernel itself."""
+    if len(pieces) == 1:
+        return pieces[0]
+    uppers = [*joins, math.inf]
     below = next(piece for piece, upper in zip(pieces, uppers, strict=True) if upper >= 1)
     above = next(piece for piece, upper in zip(pieces, uppers, strict=True) if upper > 1)
     header = below.parameters[:HEADER].copy()
