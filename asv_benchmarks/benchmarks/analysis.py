@@ -22,3 +22,15 @@ class Analysis:
 
     def time_complexity(self, name):
         complexity(self.kernel)
+
+
+class Family:
+    """Eligibility on the whole range, the order as a formula, and the best choice in n."""
+
+    number, repeat, rounds, warmup_time = 1, 1, 3, 0
+
+    def setup(self):
+        check_eligibility("classical")
+
+    def time_complexity(self):
+        complexity("bai_psi3:q > 1")

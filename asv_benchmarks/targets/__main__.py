@@ -16,6 +16,7 @@ from asv_benchmarks.targets import (
     start,
     step,
     store,
+    theorems,
     workers,
 )
 from asv_benchmarks.targets.measuring import Failure
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog="python -m asv_benchmarks.targets", description=targets.__doc__
     )
     commands = parser.add_subparsers(required=True, metavar="TARGET")
-    for module in (step, start, scale, reading, analysis, readme, workers, store, beside):
+    for module in (step, start, scale, reading, analysis, theorems, readme, workers, store, beside):
         name, description = module.__name__.rpartition(".")[2], module.__doc__ or ""
         command = commands.add_parser(
             name, help=description.partition("\n")[0], description=description

@@ -17,9 +17,10 @@ from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, Setting, checked_setting
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.balls import precision
+from kfipm.kernels.family import KernelFamily
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.parameters import Parameter
-from kfipm.kernels.registry import KernelSource, as_kernel
+from kfipm.kernels.registry import FamilySource, KernelSource, as_kernel, as_kernel_or_family
 
 _LARGEST_TAU = 100  # In units of n.
 _LARGEST_RISE = 1e4  # Of Ψ₀ over the largest τ.
@@ -164,7 +165,7 @@ def _edges(kernel: Kernel, at: Setting) -> Iterator[float]:
 
 @checks_keywords
 def best_parameters(
-    kernel: KernelSource,
+    kernel: FamilySource,
     *,
     n: int = DEFAULT_N,
     theta: float | str = 0.5,
@@ -178,8 +179,9 @@ def best_parameters(
 
     Parameters
     ----------
-    kernel : str, KernelFunction or KernelDefinition
+    kernel : str, KernelFunction, KernelDefinition or KernelFamily
         A name such as "wang:q=3", a formula in t, or an object. The search starts from its values.
+        In a family, only the parameters that have no value are varied.
     n : int, default 10_000
         The number of complementary pairs, from 1 to 1e100.
     theta : float or str, default 0.5
@@ -207,8 +209,10 @@ def best_parameters(
     ('bai_psi3:q=6.42', 463680)
     """
     at = checked_setting(n, theta, tau, eps)
-    member = as_kernel(kernel).at(at.n, at.tau)
+    member = as_kernel_or_family(kernel).at(at.n, at.tau)
     declared = member.definition.parameters
+    if isinstance(member, KernelFamily):
+        declared, member = member.free, member.member(**next(member.sample_values()))
     if not declared:
         raise InputError(f"{member.name} has no parameter to choose")
     search = _Search(at)

@@ -5,21 +5,19 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
-import sympy
 from attrs import frozen
 
-from kfipm._support.text.latex_tables import Typeset
 from kfipm.analysis.audit.published import Published
 from kfipm.analysis.bounds import Analysis
-from kfipm.analysis.eligibility import Condition
+from kfipm.analysis.eligibility import Condition, Eligibility
 from kfipm.analysis.orders.complexity import Complexity
 from kfipm.analysis.orders.record import EXACT, DerivedOrder
 from kfipm.analysis.proving.evidence_text import evidence_text, number_text, point_text
-from kfipm.cli._tables import Table
-from kfipm.formulas.parser import parse
-from kfipm.formulas.symbolic import to_sympy
+from kfipm.analysis.setting import Setting
+from kfipm.cli._tables import Table, latex_document
 from kfipm.kernels.claims import UPPER_BOUNDS
-from kfipm.kernels.definition import KernelDefinition
+from kfipm.kernels.family import KernelFamily
+from kfipm.kernels.kernel import Kernel
 
 if TYPE_CHECKING:
     from kfipm.analysis.runs.observed import Observation
@@ -29,67 +27,99 @@ _SETTING = ("n", "theta", "tau", "eps")
 
 @frozen(kw_only=True)
 class Report:
-    analysis: Analysis
+    """A family has no `analysis`, and so nothing that rests on one."""
+
+    kernel: Kernel | KernelFamily
+    setting: Setting
     sigma: float
-    published: Published
+    eligibility: Eligibility
     orders: Complexity
-    best_update: Analysis | None
-    best_member: Analysis | None
-    observations: Sequence["Observation"]
+    analysis: Analysis | None = None
+    published: Published | None = None
+    best_update: Analysis | None = None
+    best_member: Analysis | None = None
+    observations: Sequence["Observation"] = ()
 
     def as_data(self) -> dict[str, Any]:
-        analysis, published = self.analysis, self.published
-        citation = analysis.kernel.definition.citation
-        printed = {"labels": published.labels, "constants": published.constants}
+        analysis, published, definition = self.analysis, self.published, self.kernel.definition
+        printed = None
+        if published and published.labels:
+            sources = {"labels": published.labels, "constants": published.constants}
+            printed = {**sources, **self._quantities(published)}
         return {
-            **_bounds_data(analysis),
-            "formula": analysis.kernel.definition.formula,
-            "citation": str(citation) if citation else None,
-            "eligible": analysis.eligible,
-            "conditions": [attrs.asdict(item) for item in analysis.eligibility.conditions],
+            **(_bounds_data(analysis) if analysis else self._family_data()),
+            "formula": definition.formula,
+            "citation": str(definition.citation) if definition.citation else None,
+            "family": isinstance(self.kernel, KernelFamily),
+            "scope": self.eligibility.scope,
+            "eligible": self.eligibility.eligible,
+            "proved": self.eligibility.proved,
+            "conditions": [attrs.asdict(item) for item in self.eligibility.conditions],
             "sigma": self.sigma,
             **self._quantities(analysis),
             "large_update": _order_data(self.orders.large_update),
             "small_update": _order_data(self.orders.small_update),
             "best_update": self.best_update and _bounds_data(self.best_update),
             "best_parameters": self.best_member and _bounds_data(self.best_member),
-            "published": {**printed, **self._quantities(published)} if published.labels else None,
+            "published": printed,
             "observed": [_observation_data(run) for run in self.observations],
         }
 
-    def _quantities(self, source: Analysis | Published) -> dict[str, Any]:
+    def _family_data(self) -> dict[str, Any]:
+        assert isinstance(self.kernel, KernelFamily)
+        named = {"kernel": self.kernel.name, "parameters": self.kernel.values}
+        return {**named, **attrs.asdict(self.setting)}
+
+    def _quantities(self, source: Analysis | Published | None) -> dict[str, Any]:
         return {
-            **{name: getattr(source, name) for name in UPPER_BOUNDS},
-            "default_step": source.default_step(self.sigma),
-            "max_step": source.max_step(self.sigma),
-            "decrease": source.decrease(self.analysis.tau),
+            **{name: source and getattr(source, name) for name in UPPER_BOUNDS},
+            "default_step": source and source.default_step(self.sigma),
+            "max_step": source and source.max_step(self.sigma),
+            "decrease": source and source.decrease(self.setting.tau),
         }
+
+    def as_latex(self) -> str:
+        """The section to paste, and then the tables that say something more."""
+        from kfipm.analysis.writeup.section import PACKAGES, section
+
+        found = (self.kernel, self.eligibility, self.orders, self.analysis)
+        is_compared = self.eligibility.eligible and self.published and self.published.labels
+        tables = [*([self._bounds()] if is_compared else []), *self._tuning(), *self._observed()]
+        return latex_document(tables, section(*found, self.sigma, self.setting.n), PACKAGES)
 
     def tables(self) -> list[Table]:
         tables = [self._heading(), self._eligibility()]
-        if self.analysis.eligible:
-            tables += [self._bounds(), self._complexity()]
+        if self.eligibility.eligible:
+            tables += [*([self._bounds()] if self.analysis else []), self._complexity()]
         return tables + self._tuning() + self._observed()
 
     def _heading(self) -> Table:
-        definition = self.analysis.kernel.definition
+        definition, at = self.kernel.definition, self.setting
         is_named = definition.formula != definition.name
-        notes: list[str] = [_formula(definition)] if definition.formula and is_named else []
+        notes = [f"ψ(t) = {definition.formula}"] if definition.formula and is_named else []
         notes += [str(definition.citation)] if definition.citation else []
-        if self.orders.kernel != self.analysis.kernel.name:
-            notes.append(f"At n = {number_text(self.analysis.n)} it is {self.analysis.kernel.name}")
-        return Table(f"Kernel {self.orders.kernel}", notes=notes)
+        if self.analysis is None:
+            return Table(f"Family {self.kernel.name}", notes=notes)
+        if self.kernel.depends_on_n:
+            size = point_text({"n": at.n, "tau": at.tau})
+            notes.append(f"At {size} it is {self.analysis.kernel.name}")
+        return Table(f"Kernel {self.kernel.name}", notes=notes)
 
     def _eligibility(self) -> Table:
-        conditions = self.analysis.eligibility.conditions
-        rows = [(item.statement, item.verdict, _evidence(item)) for item in conditions]
-        header = ("Condition", "Verdict", "Evidence")
-        if not self.analysis.eligible:
-            note = "The kernel can still be run, but the analysis gives it no bound and no order."
-            return Table("Not eligible", header, rows, [note])
-        if all(item.method == "exact algebra" for item in conditions):
-            return Table("Eligible: proved for all t", header, rows)
-        return Table("Eligible, as far as the evidence below reaches", header, rows)
+        eligibility = self.eligibility
+        rows = [(item.statement, item.verdict, _evidence(item)) for item in eligibility.conditions]
+        notes = [f"Checked for {eligibility.scope}."] if eligibility.scope else []
+        if notes and self.analysis and self.kernel.definition.formula:
+            notes[0] += " A range in place of a value, or --family, checks a whole family."
+        title = "Eligible, as far as the evidence below reaches"
+        if eligibility.proved:
+            title = "Eligible: proved for all t" + ("" if self.analysis else " and all members")
+        elif not eligibility.eligible:
+            title = "Not eligible" + ("" if self.analysis else " on the whole range")
+            notes.append(
+                "The kernel can still be run, but the analysis gives it no bound and no order."
+            )
+        return Table(title, ("Condition", "Verdict", "Evidence"), rows, notes)
 
     def _bounds(self) -> Table:
         names = {
@@ -102,6 +132,7 @@ class Report:
             "decrease": "guaranteed decrease at Ψ = τ",
         }
         derived, printed = self._quantities(self.analysis), self._quantities(self.published)
+        assert self.published is not None
         labels = self.published.labels
         rows = [
             (text, number_text(derived[name]), number_text(printed[name]), labels.get(name, ""))
@@ -118,12 +149,21 @@ class Report:
         return Table(title, header, rows, [f"{note}; kfipm audit checks them."])
 
     def _complexity(self) -> Table:
-        rows = [
-            ("large: θ = 1/2, τ = n", *_order_cells(self.orders.large_update)),
-            ("small: θ = 1/√n, τ = 1", *_order_cells(self.orders.small_update)),
-        ]
-        header = ("Update", "Order", "Basis", "Constant", "Check")
-        return Table("Complexity", header, rows)
+        large, small = self.orders.large_update, self.orders.small_update
+        rows = [("large: θ = 1/2, τ = n", *_order_cells(large))]
+        if large.best_choice and large.best_order:
+            choice = ", ".join(f"{name} = {value}" for name, value in large.best_choice.items())
+            rows.append((f"… least with {choice}", *_order_cells(large.best_order)))
+        rows.append(("small: θ = 1/√n, τ = 1", *_order_cells(small)))
+        note = "The inner bound tends to the constant times the powers of n and its logarithms, "
+        note += "for small updates without the √n."
+        if self.analysis is None:
+            note = "Each order is for fixed parameters, on which its constant depends."
+            if large.basis == EXACT and not large.best_choice:
+                note += " No choice of them that was tried lowers it."
+        scope = f" for {self.orders.scope}" if self.orders.scope else ""
+        header = ("Update", "Order", "Basis", "Constant", "Remark")
+        return Table(f"Complexity{scope}", header, rows, [note])
 
     def _tuning(self) -> list[Table]:
         rows = []
@@ -163,12 +203,6 @@ def _observation_data(run: "Observation") -> dict[str, Any]:
         "published": {name: getattr(run.published, name) for name in UPPER_BOUNDS},
         "comparisons": [attrs.asdict(comparison) for comparison in run.check.comparisons],
     }
-
-
-def _formula(definition: KernelDefinition) -> Typeset:
-    names = dict.fromkeys(["t", "n", *(parameter.name for parameter in definition.parameters)])
-    latex = sympy.latex(to_sympy(parse(definition.formula or "", names)))
-    return Typeset(f"ψ(t) = {definition.formula}", rf"$\displaystyle\psi(t) = {latex}$")
 
 
 def _numbers(analysis: Analysis) -> dict[str, float]:

@@ -55,15 +55,18 @@ def _rich_table(table: Table) -> RichTable:
     return grid
 
 
-def latex_document(tables: Sequence[Table]) -> str:
+def latex_document(tables: Sequence[Table], section: str = "", packages: str = "amsmath") -> str:
+    """The tables, after a `section` that needs only `packages`."""
     lines = [
         r"\documentclass{article}",
-        rf"\usepackage{{amsmath,{TABLE_PACKAGES}}}",
+        rf"\usepackage{{{packages},{TABLE_PACKAGES}}}",
         r"\usepackage[margin=2cm]{geometry}",
-        r"\setlength{\parindent}{0pt}",
         r"\begin{document}",
-        r"\small\raggedright",
     ]
+    if section:
+        lines += ["", f"% The section to paste begins here. It needs the packages {packages}."]
+        lines += [section, "% The section to paste ends here.", ""]
+    lines.append(r"\setlength{\parindent}{0pt}\small\raggedright")
     for table in tables:
         lines += ["", rf"\subsection*{{{to_latex(table.title)}}}"]
         if table.rows:

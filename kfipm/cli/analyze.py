@@ -1,6 +1,7 @@
 """kfipm analyze: a kernel's eligibility, bounds and complexity."""
 
 import argparse
+import itertools
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -8,33 +9,41 @@ from kfipm._support.text.escaping import strict_json
 from kfipm.analysis.audit.claim_files import claims_for
 from kfipm.analysis.audit.published import published_bounds
 from kfipm.analysis.bounds import analyze
+from kfipm.analysis.eligibility import check_eligibility
 from kfipm.analysis.orders.complexity import complexity
-from kfipm.analysis.setting import DEFAULT_N
+from kfipm.analysis.setting import DEFAULT_N, checked_setting
 from kfipm.analysis.tuning import best_parameters, best_update
 from kfipm.cli._analysis_report import Report
 from kfipm.cli._options import (
     add_claim_arguments,
+    add_family_argument,
     add_output_arguments,
     check_output_arguments,
     chosen_constants,
+    chosen_kernel,
 )
 from kfipm.cli._tables import show
 from kfipm.errors import InputError
 from kfipm.formulas.expressions import value_of
 from kfipm.kernels.claims import Claim
+from kfipm.kernels.family import KernelFamily, needs_values
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.registry import as_kernel
 
 if TYPE_CHECKING:
     from kfipm.analysis.runs.observed import Observation
 
+_MEMBERS_DRAWN = 3
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "kernel",
         metavar="KERNEL",
-        help='a name such as wang:q=3, or a formula such as "t - 1 + (t^(1-q)-1)/(q-1); q=3"',
+        help='a name such as wang:q=3, or a formula such as "t - 1 + (t^(1-q)-1)/(q-1); q=3"; '
+        'with "q > 1" in place of a value it is a family',
     )
+    add_family_argument(parser)
     parser.add_argument("--n", default=str(DEFAULT_N), help="the dimension (default: %(default)s)")
     parser.add_argument("--theta", default="0.5", help="θ, or a formula in n (default: 0.5)")
     parser.add_argument("--tau", help="τ, or a formula in n (default: n)")
@@ -63,44 +72,85 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--overlay needs --plot FILE")
     if arguments.overlay and arguments.observe is not None:
         raise InputError("--overlay and --observe ask for different plots: choose one")
-    kernel, *overlays = map(as_kernel, (arguments.kernel, *arguments.overlay))
+    kernel, overlays = chosen_kernel(arguments), [*map(as_kernel, arguments.overlay)]
     setting = {
         "n": _dimension(arguments.n),
         "theta": arguments.theta,
         "tau": arguments.tau,
         "eps": arguments.eps,
     }
+    if isinstance(kernel, KernelFamily):
+        report = _family_report(kernel, setting, arguments)
+    else:
+        report = _kernel_report(kernel, setting, arguments)
+    if arguments.json:
+        print(strict_json(report.as_data()))
+    elif arguments.latex:
+        print(report.as_latex())
+    else:
+        show(report.tables(), latex=False)
+    if arguments.plot is not None:
+        _plot(report, overlays, arguments.plot)
+    return 0 if all(run.result.status == "optimal" for run in report.observations) else 1
+
+
+def _kernel_report(
+    kernel: Kernel, setting: dict[str, Any], arguments: argparse.Namespace
+) -> Report:
     # Read once: the file may be a pipe.
     claims = claims_for(kernel, arguments.claims, chosen_constants(arguments))
     published = published_bounds(kernel, **setting, claims=claims)
     analysis = analyze(kernel, **setting)
+    analysis.default_step(arguments.sigma)  # So that a bad σ is reported, whatever is printed.
     tuned = None
     with suppress(InputError):  # Ineligible, or beyond evaluation: the rest is still worth showing.
         tuned = best_update(kernel, n=analysis.n, eps=analysis.eps)
-    report = Report(
-        analysis=analysis,
+    return Report(
+        kernel=kernel,
+        setting=checked_setting(**setting),
         sigma=arguments.sigma,
-        published=published,
+        eligibility=analysis.eligibility,
         orders=complexity(kernel),
+        analysis=analysis,
+        published=published,
         best_update=tuned,
         best_member=best_parameters(kernel, **setting) if arguments.best_parameters else None,
         observations=_observations(arguments.observe, kernel, setting, claims),
     )
-    if arguments.json:
-        print(strict_json(report.as_data()))
-    else:
-        show(report.tables(), arguments.latex)
-    if arguments.plot is not None:
-        from kfipm.analysis.figures.files import save_figure
-        from kfipm.analysis.figures.kernels import kernel_figure
-        from kfipm.analysis.figures.runs import observed_figure
 
-        if report.observations:
-            figure = observed_figure(kernel.name, report.observations)
-        else:
-            figure = kernel_figure([kernel, *overlays], analysis.n, analysis.eps, analysis.tau)
-        save_figure(figure, arguments.plot)
-    return 0 if all(run.result.status == "optimal" for run in report.observations) else 1
+
+def _family_report(
+    family: KernelFamily, setting: dict[str, Any], arguments: argparse.Namespace
+) -> Report:
+    for flag in ("observe", "claims", "constant"):
+        if getattr(arguments, flag):
+            raise InputError(f"--{flag}: {needs_values(family.name, list(family.symbols))}")
+    at = checked_setting(**setting)
+    return Report(
+        kernel=family,
+        setting=at,
+        sigma=arguments.sigma,
+        eligibility=check_eligibility(family.at(at.n, at.tau)),
+        orders=complexity(family),
+        best_member=best_parameters(family, **setting) if arguments.best_parameters else None,
+    )
+
+
+def _plot(report: Report, overlays: list[Kernel], path: str) -> None:
+    from kfipm.analysis.figures.files import save_figure
+    from kfipm.analysis.figures.kernels import kernel_figure
+    from kfipm.analysis.figures.runs import observed_figure
+
+    kernel, at = report.kernel, report.setting
+    if report.observations:
+        figure = observed_figure(kernel.name, report.observations)
+    elif isinstance(kernel, KernelFamily):
+        samples = itertools.islice(kernel.sample_values(), _MEMBERS_DRAWN)
+        members = [kernel.member(**values) for values in samples]
+        figure = kernel_figure([*members, *overlays], at.n, at.eps, at.tau)
+    else:
+        figure = kernel_figure([kernel, *overlays], at.n, at.eps, at.tau)
+    save_figure(figure, path)
 
 
 def _observations(

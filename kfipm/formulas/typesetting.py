@@ -10,6 +10,10 @@ from typing import Any
 import sympy
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
+from kfipm.formulas.functions import FUNCTIONS
+from kfipm.formulas.symbolic import to_sympy
+from kfipm.formulas.syntax import BINDERS, Node, walk
+
 _WIDEST_PART = 44  # In characters, of which a line holds about 70.
 _WIDEST_EXPONENT = 22
 _MOST_DIGITS = 24
@@ -28,15 +32,56 @@ _LETTERS |= {"eps": r"\varepsilon", "lam": r"\lambda", "varrho": r"\varrho"}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _UNSEEN = {r"\left", r"\right", r"\bigl", r"\bigr", r"\limits", r"\mathit", r"\text", r"\!", r"\,"}
 _SPELLED = re.compile(r"\\(?:a?(?:sin|cos|tan|cot|sec|csc)h?|log|exp|lim|max|min)")
+_CASES = re.compile(r"(.*)\\begin\{cases\}(.*)\\end\{cases\}.*")
 _SIGNS = {"==": "=", "!=": r"\ne", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
 def latex_of(expression: sympy.Basic) -> str:
-    return str(_Printer({"ln_notation": False, "inv_trig_style": "full"}).doprint(expression))
+    return str(_Printer().doprint(expression))
+
+
+def exponent_latex(exponent: sympy.Expr) -> str:
+    """With a slash, since a fraction is too small up there."""
+    return _Printer().exponent(exponent) or latex_of(exponent)
+
+
+def decimal_latex(text: str) -> str:
+    """From text such as "2.50e-8"."""
+    digits, _, exponent = text.partition("e")
+    digits = digits.rstrip("0").rstrip(".") if "." in digits else digits
+    if not exponent:
+        return digits
+    return (rf"{digits} \cdot " if digits != "1" else "") + f"10^{{{int(exponent)}}}"
+
+
+def latex_as_typed(tree: Node) -> str:
+    """With its terms and factors in their order, and nothing multiplied out."""
+    return str(_Printer({"order": "none"}).doprint(_unevaluated(tree)))
+
+
+def _unevaluated(tree: Node) -> Any:
+    if not tree.args:
+        return to_sympy(tree)
+    operands = [_unevaluated(operand) for operand in tree.args]
+    if tree.op in BINDERS:
+        limits = (to_sympy(Node("name", value=tree.value)), *operands[1:])
+        binder = sympy.Sum if tree.op == "sum" else sympy.Integral
+        return binder(operands[0], limits)
+    if tree.op == "pow" and all(x.op in ("number", "div", "neg") for x in walk(tree.args[1])):
+        operands[1] = to_sympy(tree.args[1])
+    if tree.op == "neg":
+        operands.insert(0, sympy.S.NegativeOne)
+    if tree.op == "div":
+        operands[1] = sympy.Pow(operands[1], -1, evaluate=False)
+    if tree.op in FUNCTIONS:
+        return getattr(sympy, FUNCTIONS[tree.op].sympy_name)(*operands, evaluate=False)
+    return {"add": sympy.Add, "pow": sympy.Pow}.get(tree.op, sympy.Mul)(*operands, evaluate=False)
 
 
 def width_of(latex: str) -> float:
     """About how many characters wide it is set."""
+    if cases := _CASES.fullmatch(latex):
+        return width_of(cases[1]) + max(map(width_of, cases[2].split(r"\\"))) + 3
     tokens = _TOKEN.findall(latex)[::-1]
 
     def following() -> float:
@@ -94,15 +139,11 @@ class _Printer(LatexPrinter):
         return f"{sign}{above}/({below})" if is_wide else rf"{sign}\frac{{{above}}}{{{below}}}"
 
     def _print_Float(self, number: Any) -> str:
-        digits, _, exponent = str(sympy.Float(number, 10)).partition("e")
-        digits = digits.rstrip("0").rstrip(".")
-        if not exponent:
-            return digits or "0"
-        return (rf"{digits} \cdot " if digits != "1" else "") + f"10^{{{int(exponent)}}}"
+        return decimal_latex(str(number))
 
     def _factor(self, factor: Any) -> str:
-        is_loose = factor.is_Add or factor.could_extract_minus_sign()
-        return _bracketed(self._print(factor)) if is_loose else self._print(factor)
+        text = str(self._print(factor))
+        return _bracketed(text) if factor.is_Add or text.startswith("-") else text
 
     def _product(self, factors: list[Any]) -> str:
         if len(factors) == 1:
@@ -115,9 +156,16 @@ class _Printer(LatexPrinter):
         )
         return "".join(joint + text for joint, text in zip(joints, texts, strict=True))
 
+    def _factors(self, product: Any) -> list[Any]:
+        factors = (
+            sympy.Mul.make_args(product) if self.order == "none" else product.as_ordered_factors()
+        )
+        nested = ([*self._factors(x)] if x.is_Mul else [x] for x in factors)
+        return [factor for group in nested for factor in group]
+
     def _print_Mul(self, product: Any) -> str:
         above, below, sign = [], [], 1
-        for factor in product.as_ordered_factors():
+        for factor in self._factors(product):
             if factor.is_Number and factor.is_negative:
                 factor, sign = -factor, -sign
             if factor.is_Rational:
@@ -130,6 +178,10 @@ class _Printer(LatexPrinter):
                 )
             else:
                 above.append(factor)
+        if below and above and isinstance(above[-1], sympy.Sum | sympy.Integral):
+            inverses = (sympy.Pow(factor, -1, evaluate=False) for factor in below)
+            share = sympy.Mul(sign, *above[:-1], *inverses, evaluate=False)
+            return f"{self._print(share)} {self._print(above[-1])}"
         top = self._product(above)
         is_sum = len(above) == 1 and above[0].is_Add
         if below and max(width_of(top), width_of(bottom := self._product(below))) <= _WIDEST_PART:
@@ -149,7 +201,7 @@ class _Printer(LatexPrinter):
             return rf"\frac{{1}}{{{self._print(base)}}}"
         if exponent == sympy.S.Half and width_of(self._print(base)) <= _WIDEST_PART:
             return rf"\sqrt{{{self._print(base)}}}"
-        if (raised := self._exponent(exponent)) is None:
+        if (raised := self.exponent(exponent)) is None:
             logarithm = sympy.Mul(exponent, sympy.log(base, evaluate=False), evaluate=False)
             return rf"\exp{_bracketed(self._print(logarithm))}"
         text = self._print(base)
@@ -163,20 +215,20 @@ class _Printer(LatexPrinter):
 
     _print_Power = _print_Pow
 
-    def _exponent(self, exponent: Any) -> str | None:
+    def exponent(self, exponent: Any) -> str | None:
         """None if it is too wide to be one."""
         text = self._print(exponent)
         if width_of(text) > _WIDEST_EXPONENT:
             return None
-        above, below = sympy.fraction(exponent)
+        above, below = sympy.fraction(exponent.doit(deep=False) if exponent.is_Pow else exponent)
         if below == 1 or exponent.is_Add:
-            return str(text)
+            return re.sub(r"\\frac\{(\w+)\}\{(\w)\}(?= [-+]|$)", r"\1/\2", text)
         top = self._factor(above) if above.is_Add else self._print(above)
         return f"{top}/{self._print(below) if below.is_Atom else _bracketed(self._print(below))}"
 
     def _print_ExpBase(self, call: Any, exp: Any = None) -> str:
         argument = call.args[0]
-        raised = None if argument.has(sympy.exp) else self._exponent(argument)
+        raised = None if argument.has(sympy.exp) else self.exponent(argument)
         if raised is None or width_of(raised) > _WIDEST_EXPONENT / 2 + 4:
             return rf"\exp{_bracketed(self._print(argument))}"
         return f"e^{{{raised}}}"
@@ -212,7 +264,7 @@ class _Printer(LatexPrinter):
         terms = self._as_ordered_terms(total, order=order)
         texts = [self._factor(term) if term.is_Add else self._print(term) for term in terms]
         first = next((k for k, text in enumerate(texts) if not text.startswith("-")), 0)
-        texts.insert(0, texts.pop(first))
+        texts.insert(0, texts.pop(0 if self.order == "none" else first))
         rest = (
             f"- {text[1:].lstrip()}" if text.startswith("-") else f"+ {text}" for text in texts[1:]
         )

@@ -50,6 +50,18 @@ def test_analyze_as_json(command):
     assert data["published"]["inner_bound"] == pytest.approx(100 * 56_250**0.5)
 
 
+def test_analyze_a_family(command):
+    family = "(t^2-1)/2 + (t^(1-q)-1)/(q-1); q > 1"
+    text = command("analyze", family)
+    assert "O(n^((q+1)/(2q)) log(n/ε))" in text and "q = log(n)/2" in text
+    data = json.loads(command("analyze", family, "--json"))
+    assert (data["family"], data["scope"], data["inner_bound"]) == (True, "all q > 1", None)
+    assert data["large_update"]["power_formula"] == "(q + 1)/(2*q)"
+    assert data["large_update"]["best_order"]["log_power"] == 1
+    member = json.loads(command("analyze", "bai_psi3:q=2", "--json"))
+    assert (member.keys(), member["scope"]) == (data.keys(), "only q = 2")
+
+
 def test_an_ineligible_kernel_is_shown_no_bound(command):
     text = command("analyze", "self_regular_gamma")
     assert "Not eligible" in text and "iterations" not in text and "O(" not in text
@@ -110,6 +122,7 @@ def test_latex_compiles_and_keeps_text_as_text(command, tmp_path, draft):
         (["analyze", "classical", "--sigma", "-1"], "sigma"),
         (["analyze", "classical", "--observe", "10,7"], "n = 7"),
         (["analyze", "self_regular_gamma", "--observe", "10"], "not eligible"),
+        (["analyze", "wang", "--family", "--observe", "10"], "a value is needed for q"),
         (["analyze", "classical", "--overlay", "wang"], "--plot"),
         (["analyze", "classical", "--plot", "figure.doc"], ".png"),
         (["analyze", "classical", "--json", "--latex"], "choose one"),

@@ -32,6 +32,7 @@ def test_it_gets_the_theory_of_its_formula_but_no_proof():
     assert evidence == {("sampled", "double precision")}
     orders = kfipm.complexity(kernel)
     assert orders.large_update.formula == "O(√n log² n log(n/ε))"
+    assert (orders.large_update.basis, orders.large_update.constant) == ("estimated", None)
     assert orders.small_update.formula == "O(√n log(n/ε))"
     claims = [kfipm.Inequality(f"psi(t) >= {c}*(t-1)^2") for c in (0.5, 0.51)]
     findings = kfipm.audit(kernel, claims).findings

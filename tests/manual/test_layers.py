@@ -23,7 +23,7 @@ LAYERS = {
         "errors _version",
     ],
     "comparison": [".", "reports execution", "design", "scoring baselines", "storage"],
-    "analysis": ["figures", "runs", "audit", "orders", ".", "proving asymptotics", "enclosures"],
+    "analysis": ["figures", "runs", "audit writeup", "orders", ".", "proving asymptotics", "enclosures"],
     "engine": [".", "driver", "methods termination", "iterates", "cones transforms"],
     "engine.iterates": ["conic linear", "."],
     "engine.termination": ["checks conic"],

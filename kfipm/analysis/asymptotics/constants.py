@@ -77,7 +77,7 @@ def _expanded_size(constant: Expr) -> float:
         return sum(sizes) * 2.0 ** min(fractions, 20)
     if constant.is_Mul:
         return math.prod(sizes)
-    base, exponent = constant.as_base_exp()
+    base, exponent = (constant if isinstance(constant, Expr) else sympy.S.One).as_base_exp()
     if exponent == 1:
         return 1 if max(sizes) <= _MOST_TERMS else math.inf
     if not _is_small(exponent) or max(sizes) > _MOST_TERMS:

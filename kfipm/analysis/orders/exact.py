@@ -4,6 +4,7 @@ import math
 
 import sympy
 from flint import arb
+from sympy.polys.polyerrors import BasePolynomialError
 
 from kfipm.analysis import quantities
 from kfipm.analysis.asymptotics.effort import Effort, Exhausted, Undecided
@@ -15,7 +16,7 @@ from kfipm.analysis.enclosures.precise import PreciseKernel, precise_kernel
 from kfipm.analysis.orders.families import cases_of
 from kfipm.analysis.orders.fixed import Behaviour, behaviour_of, large_constant, small_constant
 from kfipm.analysis.orders.formula import N, formula_for
-from kfipm.analysis.orders.moving import inner_count
+from kfipm.analysis.orders.moving import MovingBehaviour, behaviour_in_n
 from kfipm.analysis.orders.record import Case, DerivedOrder, exact_order, exponents_of
 from kfipm.errors import InputError
 from kfipm.kernels.family import KernelFamily
@@ -38,13 +39,18 @@ def derive_order(kernel: Kernel | KernelFamily, update: str) -> DerivedOrder:
         return _of_fixed(kernel, update) if is_fixed else _of_moving(kernel, update)
     except (Undecided, Exhausted, InputError) as error:
         return DerivedOrder(reason=str(error))
-    except RecursionError:
-        return DerivedOrder(reason="the formula is nested too deeply")
+    except (ArithmeticError, BasePolynomialError, NotImplementedError, RecursionError, ValueError):
+        return DerivedOrder(reason="a constant in the formula is beyond the symbolic arithmetic")
 
 
 @per_kernel
 def fixed_behaviour(kernel: Kernel) -> Behaviour:
     return behaviour_of(formula_for("large", kernel), Point(), Effort())
+
+
+@per_kernel
+def moving_behaviour(kernel: Kernel, update: str) -> MovingBehaviour:
+    return behaviour_in_n(formula_for(update, kernel), update, Effort())
 
 
 def _of_fixed(kernel: Kernel, update: str) -> DerivedOrder:
@@ -67,10 +73,9 @@ def _is_usable(constant: arb) -> bool:
 
 
 def _of_moving(kernel: Kernel, update: str) -> DerivedOrder:
-    effort = Effort()
-    count = inner_count(formula_for(update, kernel), update, effort)
+    count = moving_behaviour(kernel, update).count
     monomial, constant = count.monomial, float(count.coefficient)
-    if (trend := Scale(Point(), effort).trend(monomial)) <= 0:  # The bound is rounded up.
+    if (trend := Scale(Point(), Effort()).trend(monomial)) <= 0:  # The bound is rounded up.
         monomial, constant = ONE, float(math.ceil(constant)) if trend == 0 else 1.0
     if update == "small":
         monomial *= X.monomial**sympy.S.Half

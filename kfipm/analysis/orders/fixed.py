@@ -24,20 +24,26 @@ _TWO, _FOUR = Term(sympy.Integer(2)), Term(sympy.Integer(4))
 
 
 @frozen(kw_only=True)
-class Behaviour:
-    """Leading terms. All but the first are None if ψ′ is bounded, for then so is D."""
+class Unbounded:
+    """The leading terms that matter if ψ′ is unbounded."""
 
+    barrier: Term  # −ψ′, in 1/t → ∞
+    curvature: Term  # ψ″, in 1/t → ∞
+    g: Term  # G, in its argument
+    inverse_step: Term  # 1/ᾱ = G(4σ), in σ → ∞
+    slope: Term  # y, in Ψ → ∞
+    density: Term  # 1/D, in Ψ → ∞
+
+
+@frozen
+class Behaviour:
     growth: Term  # ψ′, in t → ∞
-    barrier: Term | None = None  # −ψ′, in 1/t → ∞
-    curvature: Term | None = None  # ψ″, in 1/t → ∞
-    g: Term | None = None  # G, in y → ∞
-    slope: Term | None = None  # y, in Ψ → ∞
-    density: Term | None = None  # 1/D, in Ψ → ∞
+    unbounded: Unbounded | None = None  # If ψ′ is bounded, D has a limit whatever the barrier is.
 
     @property
     def count(self) -> Term:
         """n/D(n), which has the order of the inner bound."""
-        return X * self.density if self.density else X
+        return X * self.unbounded.density if self.unbounded else X
 
 
 def behaviour_of(psi: Expr, signs: Signs, effort: Effort) -> Behaviour:
@@ -45,7 +51,7 @@ def behaviour_of(psi: Expr, signs: Signs, effort: Effort) -> Behaviour:
     far, near = (Expander({t: x}, signs, effort) for x in (X, X**-1))
     growth, scale = far.leading(slope), far.scale
     if scale.trend(growth.monomial) == 0:
-        return Behaviour(growth=growth)
+        return Behaviour(growth)
     barrier, curvature = near.leading(-slope), near.leading(slope.diff(t))
     for term in (growth, barrier, curvature):
         if scale.sign(term.coefficient) <= 0 or scale.trend(term.monomial) <= 0:
@@ -58,20 +64,28 @@ def behaviour_of(psi: Expr, signs: Signs, effort: Effort) -> Behaviour:
     level = X * growth / Term(growth.monomial.exponent(0) + 1)
     y, g = in_terms_of(growth, level, X), in_terms_of(curvature, barrier, X)
     density = _FOUR * in_terms_of(g, X, _TWO * y) / y**2
+    step = in_terms_of(g, X, _FOUR * X)
     return Behaviour(
-        growth=growth, barrier=barrier, curvature=curvature, g=g, slope=y, density=density
+        growth,
+        Unbounded(
+            barrier=barrier, curvature=curvature, g=g, inverse_step=step, slope=y, density=density
+        ),
     )
+
+
+def rise(kernel: PreciseKernel) -> arb:
+    """K, the factor by which a large update can raise Ψ."""
+    return quantities.psi0(kernel, 1, 0.5, 1.0)
 
 
 def large_constant(behaviour: Behaviour, kernel: PreciseKernel) -> arb:
     """The limit of the inner bound over the monomial of `count`."""
     with precision(BASE_PRECISION):
-        rise = quantities.psi0(kernel, 1, 0.5, 1.0)  # K
-        if behaviour.density is None:
+        if behaviour.unbounded is None:
             sigma = (_value(behaviour.growth.coefficient) / 2).mid()
-            return (rise - 1) / (sigma**2 * quantities.default_step(kernel, sigma))
+            return (rise(kernel) - 1) / (sigma**2 * quantities.default_step(kernel, sigma))
         power = _value(canonical(behaviour.count.monomial.exponent(0)))
-        return _value(behaviour.density.coefficient) * (rise**power - 1) / power
+        return _value(behaviour.count.coefficient) * (rise(kernel) ** power - 1) / power
 
 
 def small_constant(kernel: PreciseKernel) -> arb:

@@ -16,6 +16,7 @@ from contextlib import suppress
 from functools import cached_property
 
 import sympy
+from attrs import frozen
 from flint import arb
 from scipy.optimize import brentq
 from sympy import Expr
@@ -46,8 +47,19 @@ _FIRST_POSITION = 0.9312345
 _WIDENINGS, _NEARBY = 10, 1e-7
 
 
-def inner_count(psi: Expr, update: str, effort: Effort) -> Term:
-    """The term in n to which the integral of the inner bound is asymptotic."""
+@frozen(kw_only=True)
+class MovingBehaviour:
+    """Leading terms in n. G and y are as for a fixed kernel, and are taken at Ψ = Ψ₀."""
+
+    psi0: Term
+    slope: Term  # y
+    depth: Term  # −log t, where −ψ′(t) = 2y
+    g: Term  # G(2y)
+    count: Term  # The integral of the inner bound
+    is_far: bool  # Whether Ψ₀/τ → ∞
+
+
+def behaviour_in_n(psi: Expr, update: str, effort: Effort) -> MovingBehaviour:
     slope = psi.diff(t)
     with suppress(Undecided):  # Rounded decimals leave ψ′(1) a hair off 0.
         if Expander({N: X}, Point(), effort).leading(at_1(slope, 1)).coefficient != 0:
@@ -64,11 +76,16 @@ def inner_count(psi: Expr, update: str, effort: Effort) -> Term:
         return _number(4) * share * psi0 * barrier.at(_number(2) * y) / y**2
 
     rise, scale = psi0 / tau, Scale(Point(), effort)
-    if scale.trend(rise.monomial) > 0:
-        return _from_far_below(steps_per_e_fold, scale.log_term(rise))
-    if rise.monomial != ONE or not (log_rise := math.log(_value(rise.coefficient))) > 1e-6:
+    if is_far := scale.trend(rise.monomial) > 0:
+        count = _from_far_below(steps_per_e_fold, scale.log_term(rise))
+    elif rise.monomial == ONE and (log_rise := math.log(_value(rise.coefficient))) > 1e-6:
+        count = _integral(lambda x: steps_per_e_fold(_number(math.exp(-x))), log_rise, 1e-6)
+    else:
         raise Undecided("an update raises Ψ by a vanishing share")
-    return _integral(lambda x: steps_per_e_fold(_number(math.exp(-x))), log_rise, 1e-6)
+    y = growth.at(psi0)
+    g, (rate, u) = barrier.at(_number(2) * y), next(barrier.roots(_number(2) * y))
+    depth = Term(sympy.Float(u), rate)
+    return MovingBehaviour(psi0=psi0, slope=y, depth=depth, g=g, count=count, is_far=is_far)
 
 
 def _from_far_below(steps_per_e_fold: Callable[[Term], Term], e_folds: Term) -> Term:

@@ -13,7 +13,7 @@ from sympy import Expr
 from kfipm.analysis.asymptotics.effort import Undecided
 from kfipm.analysis.asymptotics.terms import Monomial
 from kfipm.analysis.proving.arguments import formula_text
-from kfipm.formulas.typesetting import latex_of
+from kfipm.formulas.typesetting import exponent_latex, latex_of
 
 EXACT, ESTIMATED = "exact", "estimated"
 # Those of n, log n, log log n, …, with no zero at the end.
@@ -182,7 +182,7 @@ def growth_latex(exponents: Exponents, variable: str = "n") -> str:
     factors = []
     for level, exponent in enumerate(exponents):
         base = r"\log" * level + f" {variable}" if level else variable
-        text = _decimal(exponent) or (str(exponent) if exponent.is_Rational else latex_of(exponent))
+        text = _decimal(exponent) or exponent_latex(exponent)
         special = {"0": "", "1": base} | ({} if level else {"1/2": rf"\sqrt{{{variable}}}"})
         factors.append(special.get(text, f"({base})^{{{text}}}" if level else f"{base}^{{{text}}}"))
     return r"\,".join(filter(None, factors))

@@ -1,0 +1,147 @@
+"""ψ as it was written, and its derivatives."""
+
+from collections import defaultdict
+
+import sympy
+from sympy import Expr
+
+from kfipm.analysis.asymptotics.constants import is_cheap
+from kfipm.analysis.writeup.prose import WIDEST_DISPLAY, display, listed, number, words
+from kfipm.formulas.clauses import comparisons
+from kfipm.formulas.parser import parse
+from kfipm.formulas.pieces import branches
+from kfipm.formulas.symbolic import t, to_sympy
+from kfipm.formulas.syntax import Node
+from kfipm.formulas.typesetting import latex_as_typed, latex_of, name_latex, width_of
+from kfipm.kernels.family import KernelFamily
+from kfipm.kernels.kernel import Kernel
+
+_NAMES = (r"\psi(t)", r"\psi'(t)", r"\psi''(t)", r"\psi'''(t)")
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
+_WIDEST_DERIVATIVE = 900
+
+
+def definition_text(kernel: Kernel | KernelFamily) -> str:
+    definition = kernel.definition
+    source = ""
+    if definition.formula != definition.name and definition.citation:
+        source = f" Its source is: {words(str(definition.citation))}."
+    if definition.formula is None:
+        return (
+            rf"The kernel $\psi$ is \texttt{{{words(kernel.name)}}}. It is given by programs for "
+            r"$\psi$ and its first three derivatives, and not by a formula." + source
+        )
+    tree = parse(definition.formula, _names(kernel))
+    pieces = branches(tree)
+    text = r"For $t > 0$ let"
+    lines = [f"{_NAMES[0]} = {latex_as_typed(piece.formula)}" for piece in pieces]
+    if len(pieces) > 1:
+        ranges = (
+            _between(*(latex_as_typed(x) if x else None for x in piece[:2])) for piece in pieces
+        )
+        rows = [(latex_as_typed(x.formula), where) for x, where in zip(pieces, ranges, strict=True)]
+        lines = [rf"{_NAMES[0]} = {formula} \quad\text{{for }} {where}" for formula, where in rows]
+        if max(map(width_of, lines)) < WIDEST_DISPLAY - 6:
+            cases = (rf"\displaystyle {formula} & \text{{for }} {where}" for formula, where in rows)
+            body = r", \\[2ex] ".join(cases)
+            lines = [rf"{_NAMES[0]} = \begin{{cases}} {body} \end{{cases}}"]
+    parameters = parameters_text(kernel)
+    text += display(*lines, end="," if parameters else ".")
+    text += f"where {parameters}." if parameters else ""
+    if isinstance(kernel, Kernel) and kernel.curvature is not None:
+        text += (
+            rf" From here on, $\psi$ is scaled so that $\psi''(1) = {number(kernel.curvature)}$."
+        )
+    return text + source + "\n\n" + _derivatives_text(kernel, tree)
+
+
+def _names(kernel: Kernel | KernelFamily) -> tuple[str, ...]:
+    return ("t", *(parameter.name for parameter in kernel.definition.parameters), "n", "tau")
+
+
+def _between(lower: str | None, upper: str | None) -> str:
+    if lower and upper:
+        return rf"{lower} < t \le {upper}"
+    return f"t > {lower}" if lower else rf"t \le {upper}"
+
+
+def parameters_text(kernel: Kernel | KernelFamily) -> str:
+    """Their ranges and values, as in "$q > 1$ and $p = 1$"."""
+
+    def shown(value: float | str) -> str:
+        if isinstance(value, str):
+            return latex_as_typed(parse(value, _names(kernel)))
+        return number(value, 12)
+
+    items = []
+    for parameter in kernel.free if isinstance(kernel, KernelFamily) else ():
+        chain, last = "", ""
+        for left, sign, right in comparisons(parameter.range):
+            if left != last:
+                chain += ("$, $" if chain else "") + shown(left)
+            chain, last = f"{chain} {_SIGNS.get(sign, sign)} {shown(right)}", right
+        chain = chain or rf"{name_latex(parameter.name)} \in \mathbb{{R}}"
+        items.append(f"${chain}$" + " (an integer)" * parameter.integer)
+    values = kernel.values if isinstance(kernel, KernelFamily) else kernel.parameters
+    items += [f"${name_latex(k)} = {shown(x)}$" for k, x in values.items() if k != x]
+    return listed(list(dict.fromkeys(items))) if items else ""
+
+
+def _derivatives_text(kernel: Kernel | KernelFamily, tree: Node) -> str:
+    if isinstance(kernel, Kernel) and not kernel.depends_on_n:
+        pieces = [tuple(piece) for piece in kernel.pieces]
+    else:  # The parameters stay as letters.
+        pieces = [tuple(x and to_sympy(x) for x in piece) for piece in branches(tree)]
+        if isinstance(kernel, Kernel) and kernel.curvature is not None:
+            return r"Then $\psi(1) = \psi'(1) = 0$."
+    text = ""
+    for lower, upper, formula in pieces:
+        lines = []
+        for name in _NAMES[1:]:
+            formula = tidy(formula.diff(t))
+            if width_of(latex := latex_of(formula)) > _WIDEST_DERIVATIVE:
+                break
+            lines.append(f"{name} = {latex}")
+        ends = (None if x in (None, 0, sympy.oo) else latex_of(x) for x in (lower, upper))
+        opening = f"For ${_between(*ends)}$ we have" if len(pieces) > 1 else "Its derivatives are"
+        text += opening + display(*lines) if lines else ""
+        text += "The further derivatives are too long to print. " * (len(lines) < 3)
+    if len(pieces) > 1:
+        text += (
+            r"Where two pieces meet, $\psi$ and $\psi'$ agree, and $\psi''$ is that on the left. "
+        )
+    return text + r"We have $\psi(1) = \psi'(1) = 0$."
+
+
+def tidy(expression: Expr) -> Expr:
+    """The shortest of a few forms, in which like terms are collected and factored."""
+    forms = [_collected(expression)]
+    if is_cheap(expression):
+        forms.append(_collected(sympy.expand_mul(expression)))
+    return min(forms[::-1], key=lambda form: width_of(latex_of(form)))
+
+
+def _collected(expression: Expr) -> Expr:
+    groups: dict[Expr, list[Expr]] = defaultdict(list)
+    for term in sympy.Add.make_args(expression):
+        factors = sympy.Mul.make_args(term)
+        others = sympy.Mul(*(x for x in factors if x.is_rational_function(t) is not True))
+        groups[others].append(sympy.Mul(*(x for x in factors if x.is_rational_function(t) is True)))
+    terms = []
+    for others, multiples in groups.items():
+        if isinstance(others, sympy.Sum):
+            others = sympy.Sum(tidy(others.function), *others.limits)
+        forms = [[_factored(x) for x in multiples], [_factored(sympy.Add(*multiples))]]
+        if others == 1:  # A polynomial part is best left apart from the fractions.
+            whole = [x for x in multiples if x.is_polynomial(t)]
+            rest = sympy.Add(*(x for x in multiples if x not in whole))
+            forms.append([*whole, _factored(rest)])
+        sums = (
+            sympy.Add(*(sympy.powsimp(x * others, combine="exp") for x in form)) for form in forms
+        )
+        terms.append(min(sums, key=lambda form: width_of(latex_of(form))))
+    return sympy.Add(*terms)
+
+
+def _factored(expression: Expr) -> Expr:
+    return sympy.factor(expression) if is_cheap(expression) else expression
