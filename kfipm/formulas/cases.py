@@ -9,8 +9,10 @@ never moved, so that an error gives the column that the user sees.
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
+from kfipm.formulas.size_limits import MAX_DEPTH
 from kfipm.formulas.tokens import error_at
 
 _WORD = r"(?<![A-Za-z_\\])(?:if|for|when|then|and|else(?:where)?|otherwise|True)(?![A-Za-z_0-9])"
@@ -30,7 +32,7 @@ _PARTS = re.compile(
     re.VERBOSE,
 )
 _CONTENT = re.compile(r"(?:[\s$~]|\\[,;:! ])*(.*?)(?:[\s$~.]|\\[,;:! ])*", re.DOTALL)
-_LINE_OF_A_ROW = re.compile(rf"({_WORD}[^\n,;]*(?:{_SIGN})[^\n;]*)\n")
+_OPEN_ROW = re.compile(rf"(?>.*{_WORD})(?>.*?(?:{_SIGN}))[^;]*")
 _CLOSING_WORD = re.compile(r"[\s,]*(?:otherwise|else(?:where)?)\b")
 _T = re.compile(r"(?<![A-Za-z_\\])t(?![A-Za-z0-9_])")
 
@@ -97,7 +99,10 @@ def masked(text: str) -> str:
 
 def with_rows_apart(text: str) -> str:
     """A semicolon for each line break that ends a case, so that the text can go on one line."""
-    return text if _ENVIRONMENT.search(text) else _LINE_OF_A_ROW.sub(r"\1;", text)
+    if _ENVIRONMENT.search(text):
+        return text
+    *lines, last = text.split("\n")
+    return "".join(line + (";" if _OPEN_ROW.fullmatch(line) else "\n") for line in lines) + last
 
 
 def _plain(text: str) -> str:
@@ -115,7 +120,8 @@ def _find_list(text: str, has_clauses: bool) -> _List | None:
         return _List(*environment.span(), items) if _cases_in(text, items) else None
     if (sign := re.search(_SIGN, text)) is None:
         return None
-    for start, end in _brackets_around(text, sign.start()):
+    # As in Piecewise[{{f, (t < 1)}}, g], a condition is at most four brackets deep in its list.
+    for start, end in islice(_brackets_around(text, sign.start()), 4):
         items = list(_items(text, start + 1, end - 1))
         if _cases_in(text, items) > 1 and all(item.kind != "clause" for item in items):
             name = _LIST_NAME.search(text, 0, start)
@@ -151,6 +157,10 @@ def _brackets_around(text: str, position: int) -> Iterator[tuple[int, int]]:
     for part in _PARTS.finditer(text):
         if part["opening"]:
             openings.append(part.start())
+            if len(openings) > MAX_DEPTH:
+                raise error_at(
+                    text, part.start(), f"a formula may be nested at most {MAX_DEPTH} deep"
+                )
         elif part["closing"] and openings and (start := openings.pop()) < position < part.end():
             yield start, part.end()
 
@@ -181,9 +191,9 @@ def _items(text: str, start: int, end: int, until_clauses: bool = False) -> Iter
 
 def _unpacked(text: str, item: _Item) -> Iterator[_Item]:
     """The contents of "(f, t < 1)", "(t < 1)" or "(g, True)". Any other item stays as it is."""
-    is_enclosed = (item.start, item.end) in _brackets_around(text, item.start + 1)
-    is_list = re.search(f"{_SIGN}|True", text[item.start : item.end])
-    if not (is_enclosed and is_list):
+    content = text[item.start : item.end]
+    is_list = re.search(f"{_SIGN}|True", content)
+    if not (is_list and (0, len(content)) in _brackets_around(content, 1)):
         yield item
         return
     inner = list(_items(text, item.start + 1, item.end - 1))

@@ -96,6 +96,9 @@ def test_random_cases_mean_the_first_whose_condition_holds():
         ("t for t < 1; t for t > 1; t for 2 < t < 3", "the pieces overlap for 2 < t < 3"),
         ("t if t < 2 else t if t < 1 else t", "no t > 0 is left for this piece, at column 17"),
         ("t for t^2 < 1; t for t > 1", "must compare t itself with a constant"),
+        pytest.param(
+            "t if " + "(" * 900 + "t < 1" + ")" * 900 + " else t", "at most 40", id="deep"
+        ),
         ("t if t < z else t", "unknown name 'z'"),
         ("t for t < 1; lgo(t) for t > 1", "unknown function 'lgo', at column 14"),
         (r"\begin{cases} t & t < 1 \\ t \\ t & t > 1 \end{cases}", "needs a condition"),

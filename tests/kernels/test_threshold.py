@@ -89,6 +89,11 @@ def test_a_comparison_keeps_each_tau_apart(tmp_path):
     assert sorted(run["steps"] for run in found.runs) == sorted(expected)
 
 
+def test_a_comparison_refuses_a_tau_that_is_out_of_range(tmp_path):
+    with pytest.raises(kfipm.InputError, match="q = tau = 1, which is outside its range"):
+        kfipm.compare("bai_psi3:q=tau", "planning:size=4", tau=[4, 1], out=tmp_path)
+
+
 def test_a_sweep_leaves_the_cases_whole():
     formula = "w (t - 1)^2/t for t < 1; (t - 1)^2/t for t >= 1"
     assert expand_sweep(f"{formula}; w=2,sqrt(tau)") == [f"{formula}:w=2", f"{formula}:w=sqrt(tau)"]

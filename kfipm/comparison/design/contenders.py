@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -45,6 +46,8 @@ def make_entrants(
         peers = [_baseline(name, conditions, code.baselines) for name in _baseline_names(baselines)]
     with blaming("kernels"):
         chosen = [kernel for given in kernels for kernel in _kernels(given)]
+        for kernel in chosen:
+            _check_exists(kernel, variants)
         packed = [(kernel, *_packed(kernel, conditions.normalize)) for kernel in chosen]
     suffixes = _suffixes(variants)
     entrants = [
@@ -96,9 +99,14 @@ def _named(text: str) -> Kernel:
         raise InputError(str(error) if head in str(error) else f"{text}: {error}") from None
 
 
+def _check_exists(kernel: Kernel, variants: list[Variant]) -> None:
+    """Its parameters must be in range for some n, at each τ that it will run with."""
+    for tau in dict.fromkeys(variant.tau for variant in variants):
+        check_for_some_n(partial(kernel.at, tau=tau))
+
+
 def _packed(kernel: Kernel, normalize: bool) -> tuple[str, bytes]:
     """The fingerprint and the pickle of the function that will run."""
-    check_for_some_n(kernel.at)
     scaled = kernel.normalized() if normalize else kernel
     fingerprint = scaled.fingerprint
     try:
