@@ -67,15 +67,17 @@ def _description(definition: KernelDefinition) -> str:
     is_unconfirmed = definition.citation and definition.citation.caveat
     mark = " [range and recommendation unconfirmed]" if is_unconfirmed else ""
     rows += [("parameter", _parameter(parameter) + mark) for parameter in definition.parameters]
+    is_unpublished = definition.citation and not definition.citation.year
+    stated = "stated" if is_unpublished else "published"
     for order in _orders(definition):
         choice = ", ".join(f"{name} = {value}" for name, value in order.parameters.items())
-        status = "as published" if order.seen else "recalled, unconfirmed"
+        status = f"as {stated}" if order.seen else "recalled, unconfirmed"
         loglog = f" (log log n)^({order.loglog_power})" if order.loglog_power else ""
         growth = f"n^({order.power}) (log n)^({order.log_power}){loglog}"
         printed = order.printed or f"O({growth} log(n/ε))"
         rows.append((f"{order.update} update", f"{printed}{choice and ' for '}{choice} [{status}]"))
     if definition.claims:
-        rows.append(("claims", f"`kfipm audit {definition.name}` checks what was published"))
+        rows.append(("claims", f"`kfipm audit {definition.name}` checks what was {stated}"))
     if citation := definition.citation:
         rows += [("source", str(citation)), ("DOI", citation.doi), ("note", citation.note)]
     rows.append(("package", _package(definition)))
