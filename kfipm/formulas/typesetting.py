@@ -5,13 +5,13 @@ for those is set along the line, with a slash, exp(…) and brackets of a fixed 
 """
 
 import re
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
 from kfipm.formulas.functions import FUNCTIONS
-from kfipm.formulas.symbolic import to_sympy
+from kfipm.formulas.symbolic import t, to_sympy
 from kfipm.formulas.syntax import BINDERS, Node, walk
 
 _WIDEST_PART = 44  # In characters, of which a line holds about 70.
@@ -36,8 +36,9 @@ _CASES = re.compile(r"(.*)\\begin\{cases\}(.*)\\end\{cases\}.*")
 _SIGNS = {"==": "=", "!=": r"\ne", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
-def latex_of(expression: sympy.Basic) -> str:
-    return str(_Printer().doprint(expression))
+def latex_of(expression: sympy.Basic, inline: bool = False) -> str:
+    """`inline` sets quotients with a slash, for a line of text."""
+    return str(_Printer({"inline": inline}).doprint(expression))
 
 
 def exponent_latex(exponent: sympy.Expr) -> str:
@@ -54,9 +55,9 @@ def decimal_latex(text: str) -> str:
     return (rf"{digits} \cdot " if digits != "1" else "") + f"10^{{{int(exponent)}}}"
 
 
-def latex_as_typed(tree: Node) -> str:
+def latex_as_typed(tree: Node, inline: bool = False) -> str:
     """With its terms and factors in their order, and nothing multiplied out."""
-    return str(_Printer({"order": "none"}).doprint(_unevaluated(tree)))
+    return str(_Printer({"order": "none", "inline": inline}).doprint(_unevaluated(tree)))
 
 
 def _unevaluated(tree: Node) -> Any:
@@ -69,6 +70,8 @@ def _unevaluated(tree: Node) -> Any:
         return binder(operands[0], limits)
     if tree.op == "pow" and all(x.op in ("number", "div", "neg") for x in walk(tree.args[1])):
         operands[1] = to_sympy(tree.args[1])
+    if tree.op == "mul" and len(operands) == 2 and operands[0] is sympy.S.One:
+        return operands[1]
     if tree.op == "neg":
         operands.insert(0, sympy.S.NegativeOne)
     if tree.op == "div":
@@ -126,6 +129,8 @@ def _bracketed(latex: str) -> str:
 
 
 class _Printer(LatexPrinter):
+    _default_settings: ClassVar = {**LatexPrinter._default_settings, "inline": False}
+
     def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
         return name_latex(symbol.name)
 
@@ -135,8 +140,9 @@ class _Printer(LatexPrinter):
         sign, above, below = "-" * (number.p < 0), _digits(abs(number.p)), _digits(number.q)
         if number.q == 1:
             return sign + above
-        is_wide = r"\allowbreak" in above + below
-        return f"{sign}{above}/({below})" if is_wide else rf"{sign}\frac{{{above}}}{{{below}}}"
+        if self._settings["inline"] or r"\allowbreak" in above + below:
+            return f"{sign}{above}/{below if below.isdigit() else _bracketed(below)}"
+        return rf"{sign}\frac{{{above}}}{{{below}}}"
 
     def _print_Float(self, number: Any) -> str:
         return decimal_latex(str(number))
@@ -160,6 +166,8 @@ class _Printer(LatexPrinter):
         factors = (
             sympy.Mul.make_args(product) if self.order == "none" else product.as_ordered_factors()
         )
+        if self.order != "none":  # Constants go first, as in p(p − 1)t^(p − 2).
+            factors = sorted(factors, key=lambda factor: factor.has(t))
         nested = ([*self._factors(x)] if x.is_Mul else [x] for x in factors)
         return [factor for group in nested for factor in group]
 
@@ -181,14 +189,18 @@ class _Printer(LatexPrinter):
         if below and above and isinstance(above[-1], sympy.Sum | sympy.Integral):
             inverses = (sympy.Pow(factor, -1, evaluate=False) for factor in below)
             share = sympy.Mul(sign, *above[:-1], *inverses, evaluate=False)
-            return f"{self._print(share)} {self._print(above[-1])}"
+            return f"{latex_of(share)} {self._print(above[-1])}"
         top = self._product(above)
         is_sum = len(above) == 1 and above[0].is_Add
-        if below and max(width_of(top), width_of(bottom := self._product(below))) <= _WIDEST_PART:
+        bottom = self._product(below)
+        is_wide = max(width_of(top), width_of(bottom)) > _WIDEST_PART
+        if below and not (is_wide or self._settings["inline"]):
             top = rf"\frac{{{top}}}{{{bottom}}}"
         elif below:
-            bottom = self._factor(below[0]) if len(below) == 1 else _bracketed(bottom)
-            top = (_bracketed(top) if is_sum else top) + rf"\big/\allowbreak {bottom}"
+            is_single = len(below) == 1 and not (below[0].is_Mul or "/" in bottom)
+            bottom = self._factor(below[0]) if is_single else _bracketed(bottom)
+            slash = r"\big/\allowbreak " if is_wide else "/"
+            top = (_bracketed(top) if is_sum else top) + slash + bottom
         elif is_sum:
             top = _bracketed(top)
         return "- " * (sign < 0) + top
@@ -198,7 +210,7 @@ class _Printer(LatexPrinter):
         if exponent.is_Rational and exponent < 0 and not base.is_Symbol:
             return self._print_Mul(power)
         if exponent == -1:
-            return rf"\frac{{1}}{{{self._print(base)}}}"
+            return self._print_Mul(power)
         if exponent == sympy.S.Half and width_of(self._print(base)) <= _WIDEST_PART:
             return rf"\sqrt{{{self._print(base)}}}"
         if (raised := self.exponent(exponent)) is None:

@@ -27,15 +27,29 @@ def test_a_kernel_and_its_derivatives(name):
     typed = latex_as_typed(parse(kernel.definition.formula, ("t", *values)))
     assert read_back(typed, t=0.7, **values) == pytest.approx(float(psi.subs(t, 0.7)))
     for formula in (psi.diff(t), psi.diff(t, 2), sympy.together(psi.diff(t, 2))):
-        assert read_back(latex_of(formula), t=0.7) == pytest.approx(float(formula.subs(t, 0.7)))
+        for latex in (latex_of(formula), latex_of(formula, inline=True)):
+            assert read_back(latex, t=0.7) == pytest.approx(float(formula.subs(t, 0.7)))
 
 
 @pytest.mark.parametrize(
-    "text", ["1 - (t - 2)", "-(t + 1)/2", "2*3^t/(t/5)", "(-t)^2 - t^(-1/2)", "(t^2)^t", "t^(1/t)"]
+    "text",
+    [
+        "1 - (t - 2)",
+        "-(t + 1)/2",
+        "2*3^t/(t/5)",
+        "(-t)^2 - t^(-1/2)",
+        "(t^2)^t",
+        "t^(1/t)",
+        "1/(2t)/(3 + t)",
+        "2^(-(t + 1)/(3t))",
+        "exp(1/t/2 - t/3)",
+        "t/(1/t)^2",
+    ],
 )
 def test_brackets_that_matter_are_kept(text):
     tree = parse(text, ("t",))
-    assert read_back(latex_as_typed(tree), t=0.7) == pytest.approx(evaluate(tree, {"t": 0.7}))
+    for latex in (latex_as_typed(tree), latex_as_typed(tree, inline=True)):
+        assert read_back(latex, t=0.7) == pytest.approx(evaluate(tree, {"t": 0.7}))
 
 
 def test_a_wide_quotient_can_be_broken():

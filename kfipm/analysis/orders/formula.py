@@ -21,10 +21,18 @@ def formula_of(kernel: Kernel | KernelFamily) -> Expr:
         raise Undecided("the kernel has no formula")
     if isinstance(kernel, KernelFamily) or not kernel.depends_on_n:
         return kernel.symbolic()
+    psi = in_n(kernel, kernel.definition.formula)
+    if kernel.curvature is None:
+        return psi
+    return sympy.Rational(exact(kernel.curvature)) / at_1(psi.diff(t, 2), -1) * psi
+
+
+def in_n(kernel: Kernel, formula: str) -> Expr:
+    """A formula in the kernel's parameters, with their values put in. n and τ stay."""
     values = kernel.parameters
     names = ("t", *values, N.name, TAU.name)
     texts = {name: x for name, x in values.items() if isinstance(x, str)}
-    tree = parse(kernel.definition.formula, names)
+    tree = parse(formula, names)
     for name, text in [*texts.items()] * len(texts):  # A value may name another.
         tree = substitute(tree, name, parse(text, names))
     for name, value in values.items():
@@ -32,10 +40,7 @@ def formula_of(kernel: Kernel | KernelFamily) -> Expr:
             tree = substitute(tree, name, number(exact(value)))
     with suppress(UndefinedError):  # The length of a sum may depend on n.
         tree = unrolled(tree, {})
-    psi = to_sympy(tree, {N.name: N, TAU.name: TAU})
-    if kernel.curvature is None:
-        return psi
-    return sympy.Rational(exact(kernel.curvature)) / at_1(psi.diff(t, 2), -1) * psi
+    return to_sympy(tree, {N.name: N, TAU.name: TAU})
 
 
 def formula_for(update: str, kernel: Kernel | KernelFamily) -> Expr:

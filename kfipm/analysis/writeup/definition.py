@@ -33,7 +33,8 @@ def definition_text(kernel: Kernel | KernelFamily) -> str:
         )
     tree = parse(definition.formula, _names(kernel))
     pieces = branches(tree)
-    text = r"For $t > 0$ let"
+    text, parameters = r"For $t > 0$ let", parameters_text(kernel)
+    end = "," if parameters else "."
     lines = [f"{_NAMES[0]} = {latex_as_typed(piece.formula)}" for piece in pieces]
     if len(pieces) > 1:
         ranges = (
@@ -44,9 +45,8 @@ def definition_text(kernel: Kernel | KernelFamily) -> str:
         if max(map(width_of, lines)) < WIDEST_DISPLAY - 6:
             cases = (rf"\displaystyle {formula} & \text{{for }} {where}" for formula, where in rows)
             body = r", \\[2ex] ".join(cases)
-            lines = [rf"{_NAMES[0]} = \begin{{cases}} {body} \end{{cases}}"]
-    parameters = parameters_text(kernel)
-    text += display(*lines, end="," if parameters else ".")
+            lines, end = [rf"{_NAMES[0]} = \begin{{cases}} {body}{end} \end{{cases}}"], ""
+    text += display(*lines, end=end)
     text += f"where {parameters}." if parameters else ""
     if isinstance(kernel, Kernel) and kernel.curvature is not None:
         text += (
@@ -70,7 +70,7 @@ def parameters_text(kernel: Kernel | KernelFamily) -> str:
 
     def shown(value: float | str) -> str:
         if isinstance(value, str):
-            return latex_as_typed(parse(value, _names(kernel)))
+            return latex_as_typed(parse(value, _names(kernel)), inline=True)
         return number(value, 12)
 
     items = []

@@ -9,7 +9,7 @@ from kfipm.analysis.proving.arguments import ProofStep
 from kfipm.formulas.typesetting import decimal_latex, latex_of, width_of
 
 # In characters. The second is what the article class has room for.
-_WIDEST_INLINE, WIDEST_DISPLAY = 36, 58
+_WIDEST_INLINE, WIDEST_DISPLAY = 42, 58
 
 
 def words(text: str) -> str:
@@ -42,30 +42,14 @@ def _sentence(step: ProofStep) -> str:
         if isinstance(part, str):
             text += words(part)
             continue
-        formula = latex_of(part)
-        if width_of(formula) <= _WIDEST_INLINE and not _is_tall(formula):
+        if width_of(formula := latex_of(part, inline=True)) <= _WIDEST_INLINE:
             text += f"${formula}$"
             continue
         mark = ""  # Punctuation belongs to the display before it.
         if parts and isinstance(parts[0], str) and re.match("[.,;:]", parts[0]):
             mark, parts[0] = parts[0][0], parts[0][1:]
-        text += display(formula, end=mark)
+        text += display(latex_of(part), end=mark)
     return text
-
-
-def _is_tall(formula: str) -> bool:
-    """Whether it has a fraction within a fraction, which is unreadable in a line of text."""
-    depth = 0
-    fractions: list[int] = []
-    for token in re.findall(r"\\frac|\}\{|[{}]", formula):
-        if token == r"\frac":
-            if fractions:
-                return True
-            fractions.append(depth)
-        depth += {"{": 1, "}": -1}.get(token, 0)
-        if token == "}" and fractions == [depth]:
-            fractions.clear()
-    return False
 
 
 def number(value: float, digits: int = 6) -> str:

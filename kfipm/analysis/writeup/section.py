@@ -3,9 +3,10 @@
 import sympy
 
 from kfipm.analysis.bounds import Analysis
-from kfipm.analysis.eligibility import Eligibility
+from kfipm.analysis.eligibility import Eligibility, check_eligibility
 from kfipm.analysis.orders.complexity import Complexity
 from kfipm.analysis.writeup.conditions import conditions_text
+from kfipm.analysis.writeup.covering import covering_family
 from kfipm.analysis.writeup.definition import definition_text, parameters_text
 from kfipm.analysis.writeup.prose import number
 from kfipm.analysis.writeup.steps import numbers_text, steps_text
@@ -25,13 +26,17 @@ def section(
     n: int,
 ) -> str:
     """A family has no `analysis`. `n` is where eligibility was decided, if that matters."""
+    scope, is_for_all_n = _scope(kernel, analysis, n), not kernel.depends_on_n
+    if analysis and analysis.eligible and (family := covering_family(kernel, analysis.kernel)):
+        eligibility, is_for_all_n = check_eligibility(family), True
+        scope = f"{_scope(family, None, n)} That includes this kernel for all large $n$."
     parts = [
         r"\section{Analysis of the kernel function}",
         r"\begingroup\emergencystretch=4em",
         r"\subsection{The kernel}",
         definition_text(kernel),
         r"\subsection{Eligibility}",
-        conditions_text(eligibility, _scope(kernel, analysis, n)),
+        conditions_text(eligibility, scope),
     ]
     if eligibility.eligible:
         member = analysis.kernel if analysis else kernel
@@ -40,7 +45,7 @@ def section(
             steps_text(isinstance(member.symbolic(), sympy.Piecewise)),
             *([numbers_text(analysis, sigma)] if analysis else []),
             r"\subsection{The iteration bound}",
-            theorem_text(kernel, eligibility, orders),
+            theorem_text(kernel, eligibility if is_for_all_n else None, orders),
         ]
     else:
         subject = "Not every member is" if isinstance(kernel, KernelFamily) else "The kernel is not"

@@ -4,7 +4,8 @@ from kfipm.analysis.bounds import Analysis
 from kfipm.analysis.writeup.prose import display, number
 
 _METHOD = (
-    r"Let $v = \sqrt{xs/\mu}$, $\Psi = \sum_{i=1}^n \psi(v_i)$ and "
+    r"Let $(x, s)$ be a strictly feasible pair of a linear program in $n$ variables and its dual. "
+    r"Put $v = \sqrt{xs/\mu}$, $\Psi = \sum_{i=1}^n \psi(v_i)$ and "
     r"$\sigma = \|\nabla\Psi(v)\|/2$. Let $\varrho$ be the inverse of $\psi$ on $[1, \infty)$, and "
     r"$\rho$ that of $-\psi'/2$ on $(0, 1]$. The method starts from $\mu = 1$ and $\Psi \le \tau$. "
     r"While $n\mu \ge \varepsilon$, it multiplies $\mu$ by $1 - \theta$, and then takes Newton "

@@ -39,8 +39,9 @@ _UPDATES = r" There are $O(\log(n/\varepsilon))$ updates."
 
 
 def theorem_text(
-    kernel: Kernel | KernelFamily, eligibility: Eligibility, orders: Complexity
+    kernel: Kernel | KernelFamily, eligibility: Eligibility | None, orders: Complexity
 ) -> str:
+    """`eligibility` is None if it is known only at some n."""
     by_update = {"large": orders.large_update, "small": orders.small_update}
     exact = {update: order for update, order in by_update.items() if order.basis == EXACT}
     paragraphs = []
@@ -56,10 +57,10 @@ def theorem_text(
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _premises(kernel: Kernel | KernelFamily, eligibility: Eligibility) -> str:
+def _premises(kernel: Kernel | KernelFamily, eligibility: Eligibility | None) -> str:
     parameters = parameters_text(kernel)
     text = f"Let {parameters}. " if parameters else ""
-    if kernel.depends_on_n:
+    if eligibility is None:
         return text + r"Assume that $\psi$ is eligible for all large $n$. "
     if sampled := labels(eligibility, SAMPLED):
         text += f"Assume {listed(sampled)}, which {'are' if sampled[1:] else 'is'} only sampled. "
@@ -108,7 +109,7 @@ def _fixed(found: Behaviour) -> str:
     barrier = relation(r"-\psi'(t)", terms.barrier, 1 / t)
     step = relation(r"1/\bar\alpha", terms.inverse_step, _SIGMA)
     density = relation(r"\frac{1}{D(\Psi)}", terms.density, _PSI)
-    power = latex_of(sympy.factor(found.count.monomial.exponent(0)))
+    power = latex_of(sympy.factor(found.count.monomial.exponent(0)), inline=True)
     order = monomial_latex(found.count.monomial, N)
     return (
         r"As $t \to 0$,"
@@ -176,8 +177,10 @@ def _best_choice(order: DerivedOrder) -> str:
     if not (order.best_choice and order.best_order):
         return ""
     names = ("n", *order.best_choice)
-    values = order.best_choice.items()
-    choice = [f"${name_latex(k)} = {latex_as_typed(parse(x, names))}$" for k, x in values]
+    choice = [
+        f"${name_latex(name)} = {latex_as_typed(parse(value, names), inline=True)}$"
+        for name, value in order.best_choice.items()
+    ]
     claim = f"With {listed(choice)}, the number of steps for large updates is"
     return statement("Corollary", claim + display(order.best_order.latex)) + (
         "\n\n\\smallskip\\noindent "

@@ -35,6 +35,21 @@ def test_the_shared_orders():
             assert getattr(order, name) == float(sympy.Rational(entry[name]))
 
 
+@pytest.mark.parametrize("name", kfipm.list_kernels())
+def test_a_catalogue_kernel_is_exact_and_has_the_constant_of_its_bound(name):
+    kernel, n = kfipm.get_kernel(name), 10**100
+    if kernel.definition.family == "finite":  # Without a barrier there is nothing to derive.
+        assert large(name).basis is None
+        return
+    order = large(name)
+    assert order.basis == derive_order(kernel, "small").basis == "exact"
+    _, steps = inner_steps(kernel.at(n), n, 0.5, float(n))
+    logs = math.log(n) ** order.log_power * math.log(math.log(n)) ** order.loglog_power
+    # Beside a power of log n there are terms that are only log log n/log n times smaller.
+    tolerance = 0.2 if order.log_power else 1e-6
+    assert float(steps) == pytest.approx(order.constant * 1e100**order.power * logs, rel=tolerance)
+
+
 def test_an_exact_order_comes_with_the_fit_that_checks_it():
     orders = kfipm.complexity("bai_psi3:q=2")
     order, small = orders.large_update, orders.small_update
@@ -52,17 +67,11 @@ def test_an_exact_order_comes_with_the_fit_that_checks_it():
 @pytest.mark.parametrize(
     ("kernel", "power"),
     [
-        ("classical", "1"),
-        ("wang", "1"),  # ψ′ is bounded.
-        ("touil_fathi", "1"),
-        ("el_ghami_tan", "3/4"),
-        ("touil_chikouche_coth2_log", "2/3"),
         ("psi_pq:p=0.5,q=3", "7/9"),
         ("bai_psi3:q=1.5", "5/6"),
         ("(t^2-1)/2 + (t^(1-pi)-1)/(pi-1)", "(1 + pi)/(2*pi)"),
         ("(t^2-1)/2 - log(t) + 1e-30 (t^(-4) - 1 + 4(t - 1))", "3/5"),
         ("(t^2-1)/2 - log(t) if t > 1/2 else t^2/2 + 1/(2t) - 3/2 + log(2)", "3/4"),
-        ("bridge", "1/2"),
         ("bai_psi3:q=2+1/n", "3/4"),
     ],
 )

@@ -39,7 +39,7 @@ def test_a_proved_kernel_gets_a_theorem_with_no_assumption():
 
 def test_a_family_gets_a_formula_and_its_best_choice():
     text = written(FAMILY)
-    assert r"n^{(q + 1)/(2 q)}" in text and r"q = \frac{\log(n)}{2}" in text
+    assert r"n^{(q + 1)/(2 q)}" in text and r"q = \log(n)/2" in text
 
 
 def test_what_is_not_proved_says_so():
