@@ -141,7 +141,11 @@ class Scale:
         first = self.leading(expansion)
         if first.coefficient == 0:
             raise Undecided("a part of the formula is 0")
-        others = {m: c for m, c in expansion.terms.items() if self.compare(m, first.monomial) == -1}
+        others = {
+            monomial: coefficient
+            for monomial, coefficient in expansion.terms.items()
+            if monomial != first.monomial and self.signs.of(coefficient) != 0
+        }
         return first, self.times_term(Expansion(others, expansion.remainder), first**-1)
 
     def power(self, base: Expansion, exponent: Expr) -> Expansion:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import permutations
 from typing import TypeVar
 
 import sympy
-from attrs import frozen
+from attrs import evolve, frozen
 from sympy import Expr, Symbol
 
 from kfipm.analysis.asymptotics.constants import canonical, is_cheap
@@ -74,34 +75,33 @@ class Cell:
             values[span.symbol] = sympy.Float(next((x for x in short if low < x < high), middle))
         return {symbol.name: float(value) for symbol, value in values.items()}
 
-    @property
-    def condition(self) -> sympy.Basic:
-        links = []
-        for span in self.spans:
-            if span.low == span.high:
-                links.append(sympy.Eq(span.symbol, span.low))
-            else:
-                links += [span.symbol > span.low, span.symbol < span.high]
-        return sympy.And(*links)
-
     def cut(self, unknown: Expr | None) -> list["Cell"]:
         """Three cells, which meet where a factor of `unknown` is 0; none if that is not found."""
         if unknown is None or not is_cheap(unknown):
             return []
         for factor in sympy.Mul.make_args(sympy.factor(canonical(unknown.xreplace(self.fixed)))):
             base = factor.as_base_exp()[0]
-            if self.signs.of(base) is not None or not (zero := _zero_of(base, self.spans)):
-                continue
-            place, root = zero
-            span = self.spans[place]
-            gaps = [gap for gap in (root - span.low, span.high - root) if not gap.has(sympy.oo)]
-            if undecided := [gap for gap in gaps if self.signs.of(gap) is None]:
-                return self.cut(undecided[0])
-            if all(self.signs.of(gap) == 1 for gap in gaps):
-                ends = ((span.low, root), (root, span.high), (root, root))
-                before, after = self.spans[:place], self.spans[place + 1 :]
-                return [Cell((*before, Span(span.symbol, *pair), *after)) for pair in ends]
+            for place, root in _zeros_of(base, self.spans) if self.signs.of(base) is None else ():
+                span = self.spans[place]
+                gaps = [gap for gap in (root - span.low, span.high - root) if not gap.has(sympy.oo)]
+                if undecided := [gap for gap in gaps if self.signs.of(gap) is None]:
+                    return self.cut(undecided[0])
+                if all(self.signs.of(gap) == 1 for gap in gaps):
+                    ends = ((span.low, root), (root, span.high), (root, root))
+                    before, after = self.spans[:place], self.spans[place + 1 :]
+                    return [Cell((*before, Span(span.symbol, *pair), *after)) for pair in ends]
         return []
+
+
+def _zeros_of(expression: Expr, spans: Sequence[Span]) -> list[tuple[int, Expr]]:
+    """As `_zero_of`; or those of a quadratic in one parameter."""
+    if zero := _zero_of(expression, spans):
+        return [zero]
+    for place, span in enumerate(spans):
+        polynomial = expression.as_poly(span.symbol)
+        if polynomial is not None and polynomial.degree() == 2 and polynomial.domain.is_ZZ:
+            return [(place, root) for root in polynomial.real_roots()]
+    return []
 
 
 def _zero_of(expression: Expr, spans: Sequence[Span]) -> tuple[int, Expr] | None:
@@ -139,6 +139,44 @@ def _is_tighter(gain: int | None, is_included: bool) -> bool:
     return gain == 1 or (gain == 0 and not is_included)
 
 
+def union(cells: Sequence[Cell], whole: Sequence[Span]) -> sympy.Basic:
+    """The condition for lying in one of the cells, less what holds on the `whole` range anyway."""
+    boxes = [
+        tuple(evolve(s, has_low=s.low == s.high, has_high=s.low == s.high) for s in cell.spans)
+        for cell in cells
+    ]
+    for k in reversed(range(len(whole))):
+        while pair := next((p for p in permutations(boxes, 2) if _adjoin(*p, k)), None):
+            first, second = pair
+            joined = evolve(first[k], high=second[k].high, has_high=second[k].has_high)
+            boxes = [box for box in boxes if box not in pair]
+            boxes.append((*first[:k], joined, *first[k + 1 :]))
+    links = ([x for pair in zip(box, whole, strict=True) for x in _links(*pair)] for box in boxes)
+    return sympy.Or(*(sympy.And(*group) for group in links))
+
+
+def _adjoin(first: tuple[Span, ...], second: tuple[Span, ...], k: int) -> bool:
+    is_alike = first[:k] == second[:k] and first[k + 1 :] == second[k + 1 :]
+    return is_alike and first[k].high == second[k].low and first[k].has_high != second[k].has_low
+
+
+def _links(span: Span, whole: Span) -> Iterator[sympy.Basic]:
+    if span.low == span.high:
+        yield sympy.Eq(span.symbol, span.low)
+        return
+    if (span.low, span.has_low) != (whole.low, whole.has_low):
+        yield span.symbol >= span.low if span.has_low else span.symbol > span.low
+    if (span.high, span.has_high) != (whole.high, whole.has_high):
+        yield span.symbol <= span.high if span.has_high else span.symbol < span.high
+
+
+def _is_excluded(cell: Cell, family: KernelFamily) -> bool:
+    """Whether its fixed values alone rule it out, as q = 2 does if q ≠ 2."""
+    if any(k.is_integer and x.is_integer is False for k, x in cell.fixed.items()):
+        return True
+    return any(link.xreplace(cell.fixed) is sympy.false for link in family.conditions())
+
+
 def on_each_cell(
     family: KernelFamily, derive: Callable[[Cell], Result], within: Cell | None = None
 ) -> list[tuple[Cell, Result]]:
@@ -150,7 +188,8 @@ def on_each_cell(
     for _ in range(_MOST_CELLS):
         cell = pending.pop(0)
         try:
-            results.append((cell, derive(cell)))
+            if not _is_excluded(cell, family):
+                results.append((cell, derive(cell)))
         except Undecided as error:
             if not (parts := cell.cut(error.unknown)):
                 raise

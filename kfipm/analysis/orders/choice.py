@@ -14,12 +14,12 @@ from sympy import Expr, Symbol
 from kfipm.analysis.asymptotics.effort import Effort, Exhausted, Undecided
 from kfipm.analysis.asymptotics.expanding import Expander
 from kfipm.analysis.asymptotics.signs import Point
-from kfipm.analysis.asymptotics.terms import X
+from kfipm.analysis.asymptotics.terms import Term, X
 from kfipm.analysis.orders.cells import Span, spans_of
 from kfipm.analysis.orders.exact import derive_order
 from kfipm.analysis.orders.families import Part, parts_of
 from kfipm.analysis.orders.formula import N
-from kfipm.analysis.orders.record import EXACT, DerivedOrder
+from kfipm.analysis.orders.record import EXACT, DerivedOrder, Exponents, exponents_of
 from kfipm.errors import InputError
 from kfipm.formulas.syntax import exact
 from kfipm.kernels.family import KernelFamily
@@ -28,7 +28,6 @@ Choice = dict[Symbol, Expr]
 
 _USUAL_RATES = (sympy.log(N) / 2, sympy.log(sympy.log(N)))
 _SIZE = Symbol("_size", positive=True)
-_LARGE_N = (10**60, 10**300)
 _MOST_CANDIDATES = 12
 
 
@@ -38,14 +37,22 @@ def best_choice(family: KernelFamily) -> tuple[dict[str, str], DerivedOrder] | N
     for choice in _candidates(family):
         values = {symbol.name: _typed(value) for symbol, value in choice.items()}
         if len(tried) < _MOST_CANDIDATES and all(values != earlier for earlier, _ in tried):
-            with suppress(InputError):
-                member = family.member(**values)
-                for n in _LARGE_N:  # Is it in range?
-                    member.at(n)
-                tried.append((values, derive_order(member, "large")))
+            with suppress(InputError, Undecided, Exhausted):
+                if ends_up_in(family, choice):
+                    tried.append((values, derive_order(family.member(**values), "large")))
     exact_ones = [found for found in tried if found[1].basis == EXACT]
     best = min(exact_ones, key=lambda found: _size(found[1]), default=None)
     return None if best and best[1].cases == derive_order(family, "large").cases else best
+
+
+def ends_up_in(family: KernelFamily, choice: Choice) -> bool:
+    """Whether the parameters, as formulas in n, are in the family's range for all large n."""
+    expander = Expander({N: X}, Point(), Effort())
+    for link in family.conditions():
+        margin = expander.leading((link.lhs - link.rhs).xreplace(choice))
+        if not link.func(expander.scale.sign(margin.coefficient), 0):
+            return False
+    return True
 
 
 def _size(order: DerivedOrder) -> tuple[float | None, ...]:
@@ -69,7 +76,7 @@ def _candidates(family: KernelFamily) -> Iterator[Choice]:
             if (place := _running(span, slopes[span.symbol])) is None:
                 continue
             along = _completed({span.symbol: place}, spans, slopes, typical)
-            for size in (*_stationary(part, along), *_USUAL_RATES):
+            for size in (*_suggested(part, along), *_USUAL_RATES):
                 choice = {symbol: value.xreplace({_SIZE: size}) for symbol, value in along.items()}
                 if span.symbol.is_integer:
                     choice[span.symbol] = sympy.ceiling(choice[span.symbol])
@@ -106,19 +113,36 @@ def _completed(
     return choice
 
 
-def _stationary(part: Part, along: Choice) -> list[Expr]:
-    """A bound like sʳ·L^(c/sᵏ), where L is n or a logarithm, is least at sᵏ = ck log(L)/r."""
-    with suppress(Undecided, Exhausted, StopIteration, InputError):
+def _suggested(part: Part, along: Choice) -> list[Expr]:
+    """The sizes at which the order at fixed values, with its constant, looks best."""
+    with suppress(Undecided, Exhausted):
         exponents = [exponent.xreplace(along) for exponent in part.exponents]
-        level = next(k for k, exponent in enumerate(exponents) if exponent.has(_SIZE))
         expander = Expander({_SIZE: X}, Point(), Effort())
-        limit = expander.leading(exponents[level])
-        excess = expander.leading(exponents[level] - limit.coefficient)
-        factor = expander.leading(part.behaviour.count.coefficient.xreplace(along))
-        k, r = -excess.monomial.exponent(0), factor.monomial.exponent(0)
-        if k.is_positive and r.is_positive and excess.coefficient.is_positive:
-            logarithm = N
-            for _ in range(level + 1):
-                logarithm = sympy.log(logarithm)
-            return [(excess.coefficient * k * logarithm / r) ** (1 / k)]
+        factor = expander.leading(part.behaviour.count.coefficient.xreplace(along)).monomial
+        for level, exponent in enumerate(exponents):
+            if exponent.has(_SIZE):
+                excess = expander.leading(exponent - expander.leading(exponent).coefficient)
+                return _stationary(factor.exponent(0), excess, level)
+        return _balancing(exponents_of(factor), exponents)
     return []
+
+
+def _stationary(r: Expr, excess: Term, level: int) -> list[Expr]:
+    """A bound like sʳ·L^(c/sᵏ), where L is n or a logarithm, is least at sᵏ = ck log(L)/r."""
+    c, k = excess.coefficient, -excess.monomial.exponent(0)
+    is_convex = c.is_positive and k.is_positive and r.is_positive
+    return [(c * k * _logarithm(level + 1) / r) ** (1 / k)] if is_convex else []
+
+
+def _balancing(factor: Exponents, exponents: list[Expr]) -> list[Expr]:
+    """If the constant falls like a power of s or of log s: where it would leave √n or √n log n."""
+    depth = next((k for k, exponent in enumerate(factor) if exponent != 0), None)
+    if depth is None or depth > 1 or not factor[depth].is_negative:
+        return []
+    surplus = sympy.Mul(*(_logarithm(k) ** x for k, x in enumerate(exponents))) / sympy.sqrt(N)
+    sizes = [(surplus / rest) ** (-1 / factor[depth]) for rest in (1, sympy.log(N))]
+    return [sympy.exp(size) if depth else size for size in sizes if size != 1]
+
+
+def _logarithm(times: int) -> Expr:
+    return sympy.log(_logarithm(times - 1)) if times else N

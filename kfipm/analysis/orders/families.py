@@ -7,7 +7,7 @@ from sympy import Expr
 from kfipm.analysis.asymptotics.constants import vanishes
 from kfipm.analysis.asymptotics.effort import Effort, Undecided
 from kfipm.analysis.enclosures.memo import per_kernel
-from kfipm.analysis.orders.cells import Cell, on_each_cell
+from kfipm.analysis.orders.cells import Cell, on_each_cell, spans_of, union
 from kfipm.analysis.orders.fixed import Behaviour, behaviour_of
 from kfipm.analysis.orders.formula import N, formula_for
 from kfipm.analysis.orders.record import Case, Exponents, exponents_of
@@ -46,7 +46,7 @@ def cases_of(family: KernelFamily) -> list[Case]:
         groups.setdefault(next(fitting, part.exponents), []).append(part.cell)
     if len(groups) == 1:
         return [Case(*groups)]
-    return [Case(exponents, _union(cells)) for exponents, cells in groups.items()]
+    return [Case(exponents, union(cells, spans_of(family))) for exponents, cells in groups.items()]
 
 
 def _fits(exponents: Exponents, part: Part) -> bool:
@@ -58,17 +58,3 @@ def _fits(exponents: Exponents, part: Part) -> bool:
 
 def _is_finite(value: Expr) -> bool:
     return not value.has(sympy.nan, sympy.zoo)
-
-
-def _union(cells: list[Cell]) -> sympy.Basic:
-    where = sympy.Or(*(cell.condition for cell in cells))
-    if len(where.free_symbols) != 1:
-        return where
-    (symbol,) = where.free_symbols
-    spans = [span for cell in cells for span in cell.spans if span.symbol == symbol]
-    sets = (sympy.Interval(s.low, s.high, s.low != s.high, s.low != s.high) for s in spans)
-    return (
-        sympy.Union(*sets)
-        .as_relational(symbol)
-        .replace(lambda x: x.is_Relational, lambda x: x.canonical)
-    )

@@ -49,20 +49,20 @@ class Behaviour:
 def behaviour_of(psi: Expr, signs: Signs, effort: Effort) -> Behaviour:
     slope = psi.diff(t)
     far, near = (Expander({t: x}, signs, effort) for x in (X, X**-1))
-    growth, scale = far.leading(slope), far.scale
-    if scale.trend(growth.monomial) == 0:
+    growth = far.leading(slope)
+    if far.scale.trend(growth.monomial) == 0:
         return Behaviour(growth)
     barrier, curvature = near.leading(-slope), near.leading(slope.diff(t))
-    for term in (growth, barrier, curvature):
-        if scale.sign(term.coefficient) <= 0 or scale.trend(term.monomial) <= 0:
+    for end, term in ((far, growth), (near, barrier), (near, curvature)):
+        if end.scale.sign(term.coefficient) <= 0 or end.scale.trend(term.monomial) <= 0:
             raise Undecided("the formula does not behave as an eligible kernel does")
 
-    def in_terms_of(f: Term, g: Term, y: Term) -> Term:
-        return scale.rewritten(f, g, y, lambda factor, exponent: True)
+    def in_terms_of(f: Term, g: Term, y: Term, end: Expander = far) -> Term:
+        return end.scale.rewritten(f, g, y, lambda factor, exponent: True)
 
     # ψ ~ tψ′/(p + 1) if ψ′ is tᵖ times a slowly varying factor (Karamata).
     level = X * growth / Term(growth.monomial.exponent(0) + 1)
-    y, g = in_terms_of(growth, level, X), in_terms_of(curvature, barrier, X)
+    y, g = in_terms_of(growth, level, X), in_terms_of(curvature, barrier, X, near)
     density = _FOUR * in_terms_of(g, X, _TWO * y) / y**2
     step = in_terms_of(g, X, _FOUR * X)
     return Behaviour(

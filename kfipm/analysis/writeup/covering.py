@@ -7,11 +7,9 @@ from contextlib import suppress
 import attrs
 import sympy
 
-from kfipm.analysis.asymptotics.effort import Effort, Exhausted, Undecided
-from kfipm.analysis.asymptotics.expanding import Expander
-from kfipm.analysis.asymptotics.signs import Point
-from kfipm.analysis.asymptotics.terms import X
+from kfipm.analysis.asymptotics.effort import Exhausted, Undecided
 from kfipm.analysis.eligibility import check_eligibility
+from kfipm.analysis.orders.choice import ends_up_in
 from kfipm.analysis.orders.formula import TAU, N, in_n
 from kfipm.errors import InputError
 from kfipm.kernels.family import KernelFamily
@@ -50,10 +48,4 @@ def _holds(family: KernelFamily, kernel: Kernel, member: Kernel) -> bool:
     moving = {symbol: in_n(kernel, name) for name, symbol in family.symbols.items()}
     courses = [{k: x.xreplace({TAU: tau}) for k, x in moving.items()} for tau in (N, sympy.S.One)]
     courses.append({x: sympy.Rational(member.parameters[k]) for k, x in family.symbols.items()})
-    expander = Expander({N: X}, Point(), Effort())
-    for course in courses:
-        for link in family.conditions():
-            margin = expander.leading((link.lhs - link.rhs).xreplace(course))
-            if not link.func(expander.scale.sign(margin.coefficient), 0):
-                return False
-    return True
+    return all(ends_up_in(family, course) for course in courses)

@@ -186,7 +186,7 @@ def _best_choice(order: DerivedOrder) -> str:
         "\n\n\\smallskip\\noindent "
         "This order is derived anew with the choice put into the formula, since the theorem's "
         "constant depends on the parameters. No lower order was found at the ends of the range, "
-        r"with growth like $\log n$ or $\log\log n$, or where the theorem's bound is stationary."
+        r"with growth like $\log n$ or $\log\log n$, or where the theorem's bound looks least."
     )
 
 

@@ -41,6 +41,7 @@ def test_a_family_as_it_is_typed():
 
 def test_the_range_is_cut_where_another_term_takes_over():
     order = derive_order(kfipm.get_family(TWO_BARRIERS), "large")
+    assert order.formula == "O(n^(2/3) log(n/ε)) if q ≤ 3; O(n^((q+1)/(2q)) log(n/ε)) if q > 3"
     power = sympy.sympify(order.power_formula)
     assert [power.subs("q", q) for q in (2, 3, 5)] == list(
         map(sympy.Rational, ("2/3", "2/3", "3/5"))
@@ -58,6 +59,7 @@ def test_a_name_that_sympy_reserves_is_still_read():
     [
         ("psi_pq", {"p": "1", "q": "log(n)/2"}, "√n log n"),
         ("derbal_kebbiche_log_exp", {"q": "log(log(n))"}, "√n log n log log n"),
+        ("bridge:w >= 1", {"w": "sqrt(n)"}, "√n"),
         ("bai_psi3:1 < q <= 5", {"q": "5"}, "n^(3/5)"),
         ("generalized_log", None, ""),
     ],
