@@ -11,13 +11,17 @@ from kfipm.analysis.audit.claim_files import claims_for
 from kfipm.analysis.audit.findings import Finding
 from kfipm.cli._options import (
     add_claim_arguments,
+    add_family_argument,
     add_output_arguments,
     check_output_arguments,
     chosen_constants,
+    chosen_kernel,
 )
 from kfipm.cli._tables import Table, show
 from kfipm.errors import InputError
-from kfipm.kernels.registry import as_kernel, list_kernels
+from kfipm.kernels.family import KernelFamily
+from kfipm.kernels.kernel import Kernel
+from kfipm.kernels.registry import get_family, get_kernel, list_kernels
 
 _RECALLED = "† Recalled, or about a formula that was not seen in the paper: never held against it."
 _OPEN = (
@@ -29,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "kernel", nargs="?", metavar="KERNEL", help="a name or a formula (default: all installed)"
     )
+    add_family_argument(parser)
     add_claim_arguments(parser)
     add_output_arguments(parser, "claimed against derived")
 
@@ -37,17 +42,21 @@ def run(arguments: argparse.Namespace) -> int:
     check_output_arguments(arguments)
     if arguments.kernel is None:
         return _run_all(arguments)
-    kernel, constants = as_kernel(arguments.kernel), chosen_constants(arguments)
+    kernel, constants = chosen_kernel(arguments), chosen_constants(arguments)
     # Read once: the file may be a pipe.
     claims = claims_for(kernel, arguments.claims, constants)
     if not claims and not kernel.definition.citation:
         raise InputError(f"{kernel.name} carries no claims: give yours with --claims FILE")
-    report = audit(kernel, None if arguments.claims is None else claims, constants=constants)
+    if arguments.plot is not None and isinstance(kernel, KernelFamily):
+        raise InputError("--plot needs one kernel: give its parameters values")
+    # The text itself, so that a claim's own range can stand in for a default.
+    subject = kernel if arguments.family else arguments.kernel
+    report = audit(subject, None if arguments.claims is None else claims, constants=constants)
     if arguments.json:
         print(strict_json(_as_data(report)))
     else:
         show([_table(report), _summary([report])], arguments.latex)
-    if arguments.plot is not None:
+    if arguments.plot is not None and isinstance(kernel, Kernel):
         from kfipm.analysis.figures.claims import audit_figure
         from kfipm.analysis.figures.files import save_figure
 
@@ -61,7 +70,8 @@ def _run_all(arguments: argparse.Namespace) -> int:
     reports, errors = [], {}
     for name in list_kernels():
         try:
-            reports.append(audit(name))
+            has_family = arguments.family and get_kernel(name).definition.parameters
+            reports.append(audit(get_family(name) if has_family else name))
         except InputError as error:  # One faulty plug-in must not hide the rest.
             errors[name] = str(error)
     if arguments.json:

@@ -78,6 +78,12 @@ def to_sympy(tree: Node, symbols: Mapping[str, Any] | None = None) -> Any:
     return _OPERATIONS[tree.op](*operands)
 
 
+def slope_of(formula: Any) -> Any:
+    """The derivative in t. Told that t > 0, SymPy would seek the roots of t^9999 − 1."""
+    plain = sympy.Dummy()
+    return formula.xreplace({t: plain}).diff(plain).xreplace({plain: t})
+
+
 def name_of(expression: Any) -> str:
     """What a formula calls the outermost function of an expression, or a constant."""
     name = type(expression).__name__

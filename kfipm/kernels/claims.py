@@ -94,10 +94,12 @@ class Inequality(Claim):
     Parameters
     ----------
     statement : str
-        A relation or a chain of them, in one or two of t, z, s, sigma and beta. It may use the
-        kernel's parameters, and call psi, dpsi, d2psi, d3psi, varrho and rho.
+        A relation or a chain of them, in one or two of t, t1, t2, z, s, sigma (or δ) and beta. It
+        may use the kernel's parameters, and call psi, dpsi, d2psi, d3psi, varrho and rho. LaTeX
+        will do.
     where : str, optional
-        Limits such as "0 < t <= 1" or "t > 1, beta > 1". By default, all positive values.
+        Limits such as "0 < t <= 1" or "t > 1, beta > 1". By default, all positive values. It may
+        also hold conditions on the kernel's parameters, such as "q >= 2".
     label, note : str, optional
         Where the paper states it, such as "Lemma 2.2(i)", and a remark to show beside the verdict.
     seen : bool, default True
@@ -129,7 +131,8 @@ class VectorInequality(Claim):
     Parameters
     ----------
     statement : str
-        A relation in n, Psi = Ψ(v), sigma = σ(v), beta > 1 and Psi_scaled = Ψ(βv).
+        A relation in n, Psi = Ψ(v), sigma = σ(v) or δ(v), norm_v = ‖v‖, beta > 1 and Psi_scaled
+        = Ψ(βv). Each may be written either way.
     where : str, optional
         Relations in the same variables, under which it is claimed.
     step : str, optional
@@ -218,6 +221,8 @@ class Order(Claim):
         The exponent of log n, likewise.
     loglog_power : float or str, default 0
         That of a further factor log log n, likewise.
+    where : str, optional
+        Conditions on the kernel's parameters, such as "q >= 2".
     printed : str, optional
         The order as the paper gives it, such as "O(q n^((q+1)/(2q)) log(n/ε))".
     label, note : str, optional
@@ -243,6 +248,7 @@ class Order(Claim):
     power: float | str = field(validator=_FORMULA)
     log_power: float | str = field(default=0, validator=_FORMULA)
     loglog_power: float | str = field(default=0, validator=_FORMULA, kw_only=True)
+    where: str = field(default="", validator=_TEXT, kw_only=True)
     printed: str = field(default="", validator=_TEXT, kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -14,11 +14,13 @@ from kfipm.formulas.clauses import Value, comparisons
 from kfipm.formulas.evaluation import UndefinedError, unrolled
 from kfipm.formulas.expressions import names_in
 from kfipm.formulas.parser import parse
+from kfipm.formulas.pieces import branches
 from kfipm.formulas.syntax import exact, free_names, number, substitute
 from kfipm.formulas.tokens import spelled
 from kfipm.kernels.definition import KernelDefinition
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.parameters import SETTING_NAMES, Interval, Parameter, resolve
+from kfipm.kernels.piece import Piece
 
 # The n and τ at which a range that names them is tried, until `at` is called.
 _USUAL_SIZE = 10_000
@@ -181,7 +183,8 @@ class KernelFamily:
         """
         places = itertools.product(range(len(_SHARES)), repeat=len(self.free))
         seen = []
-        for place in sorted(itertools.islice(places, _MOST_TRIED), key=lambda p: (max(p), sum(p))):
+        tried = itertools.islice(places, _MOST_TRIED)
+        for place in sorted(tried, key=lambda p: (max(p, default=0), sum(p))):
             with suppress(InputError):
                 values = self._values_at(place)
                 resolve(self.definition.parameters, self.values | values, **self._size)
@@ -210,10 +213,29 @@ class KernelFamily:
         """
         from kfipm.formulas.symbolic import to_sympy
 
+        return to_sympy(self._unrolled, self._all_symbols)
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """The smooth pieces of ψ, as in `Kernel.pieces`. Their ends may name the parameters."""
+        import sympy
+
+        from kfipm.formulas.symbolic import to_sympy
+
+        def exactly(tree: Any, otherwise: Any = None) -> Any:
+            return otherwise if tree is None else to_sympy(tree, self._all_symbols)
+
+        return tuple(
+            Piece(exactly(lower, sympy.S.Zero), exactly(upper, sympy.oo), exactly(formula))
+            for lower, upper, formula in branches(self._unrolled)
+        )
+
+    @cached_property
+    def _unrolled(self) -> Any:
         tree = self._written_out(self._tree)
         with suppress(UndefinedError):
-            tree = unrolled(tree, {})
-        return to_sympy(tree, self._all_symbols)
+            return unrolled(tree, {})
+        return tree
 
     def expression(self, text: Value) -> Any:
         """A formula in the parameters for SymPy, with the values that are given put in.

@@ -137,12 +137,11 @@ def _family_of(
                 return None
             definition = _narrowed(load_definition(name), ranges, integers, free)
         elif whole and isinstance(source, Kernel | KernelDefinition):
-            definition, free = getattr(source, "definition", source), []
+            definition, free = source.definition if isinstance(source, Kernel) else source, []
         else:
             return None
-        if whole:  # A default that is a formula, such as sqrt(tau), is part of the construction.
-            unset = (p for p in definition.parameters if p.name not in values)
-            free += [p.name for p in unset if not isinstance(p.default, str)]
+        if whole:
+            free += [p.name for p in definition.parameters if p.name not in values]
     return KernelFamily(definition, free, values, setting) if free else None
 
 

@@ -24,13 +24,6 @@ def test_rational_conditions_are_proved_on_their_whole_domain(name):
     }
 
 
-def test_a_proof_by_balls_states_its_range_and_limits_stay_sampled():
-    eligibility = kfipm.check_eligibility("bai_psi5")
-    ((low, high),) = eligibility["psi3_negative"].proved_on
-    assert 0 < low < 0.01 and 1e6 < high < math.inf
-    assert eligibility["barrier"].verdict == "sampled"
-
-
 @pytest.mark.parametrize(
     ("formula", "failing"),
     [

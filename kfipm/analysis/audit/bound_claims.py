@@ -1,13 +1,21 @@
 """Checking printed bounds and orders against the derived ones."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
 import attrs
+import sympy
 
 from kfipm.analysis import quantities
-from kfipm.analysis.audit.claim_text import Constants, evaluate, read_domain, read_expression
+from kfipm.analysis.audit.claim_text import (
+    Constants,
+    evaluate,
+    read_expression,
+    read_links,
+    variables_in,
+)
+from kfipm.analysis.audit.domains import read_domain
 from kfipm.analysis.audit.findings import CONFIRMED, NOT_SUPPORTED, Finding
 from kfipm.analysis.audit.inequality_claims import check_relation
 from kfipm.analysis.audit.published import (
@@ -57,11 +65,23 @@ def check_lower_bound(claim: Bound, kernel: Kernel, constants: Constants) -> Fin
 
 
 def lower_bound_relation(claim: Bound, kernel: Kernel, constants: Constants) -> Relation:
+    name, where = variable_of(claim), lower_bound_where(claim, constants)
+    domain = read_domain(where, (name,), constants, precise_kernel(kernel))
+    return Relation(lower_bound_margin(claim, constants), ">=", (domain[name],), constants)
+
+
+def lower_bound_margin(claim: Bound, constants: Collection[str]) -> sympy.Expr:
     name = variable_of(claim)
     derived = read_expression(_DERIVED[claim.quantity], (name,))
-    margin = derived - read_expression(claim.formula, (name, *constants))
-    domain = read_domain(claim.where or f"{name} >= 1", (name,), constants, precise_kernel(kernel))
-    return Relation(margin, ">=", (domain[name],), constants)
+    return derived - read_expression(claim.formula, (name, *constants))
+
+
+def lower_bound_where(claim: Bound, constants: Collection[str]) -> str:
+    """Unless the claim limits its variable, that runs from 1."""
+    name = variable_of(claim)
+    links = read_links(claim.where, (name, *constants), allows_unequal=True)
+    is_limited = any(variables_in(larger - smaller, (name,)) for larger, _, smaller in links)
+    return claim.where if is_limited else f"{name} >= 1"
 
 
 def check_upper_bound(claim: Bound, kernel: Kernel, claims: Sequence[Claim]) -> Finding:

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import attrs
 from attrs import frozen
 
 from kfipm._support.keywords import checks_keywords
-from kfipm.analysis.audit import bound_claims, inequality_claims
+from kfipm.analysis.audit import bound_claims, family_claims, inequality_claims
+from kfipm.analysis.audit.assumptions import assumed, subject_of
 from kfipm.analysis.audit.claim_files import ClaimSource, claims_for
 from kfipm.analysis.audit.findings import CONFIRMED, NOT_JUDGED, VERDICTS, Finding
 from kfipm.analysis.audit.open_constants import needed_constant
 from kfipm.analysis.audit.order_claims import check_order
-from kfipm.analysis.audit.published import assumed_kernel, constants_of
+from kfipm.analysis.audit.published import constants_of
+from kfipm.analysis.eligibility import scope_of
 from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.proving.evidence_text import point_text
 from kfipm.analysis.setting import DEFAULT_N
@@ -27,8 +30,11 @@ from kfipm.kernels.claims import (
     SequenceBound,
     VectorInequality,
 )
+from kfipm.kernels.family import KernelFamily
 from kfipm.kernels.kernel import Kernel
-from kfipm.kernels.registry import KernelSource, as_kernel
+from kfipm.kernels.registry import FamilySource, as_kernel_or_family
+
+Subject = Kernel | KernelFamily
 
 # If a claim fails, its open constants are tried at these multiples too.
 _FACTORS = (10, 1e3, 1e12, 0.1, 1e-3)
@@ -74,7 +80,7 @@ class Audit:
 
 @checks_keywords
 def audit(
-    kernel: KernelSource,
+    kernel: FamilySource,
     claims: ClaimSource = None,
     *,
     constants: Mapping[str, float] | None = None,
@@ -83,8 +89,9 @@ def audit(
 
     Parameters
     ----------
-    kernel : str, KernelFunction or KernelDefinition
-        A name such as "wang:q=3", a formula in t, or an object.
+    kernel : str, KernelFunction, KernelDefinition or KernelFamily
+        A name such as "wang:q=3", a formula in t, or an object. For a family, such as "wang:q > 2"
+        or "…; q > 1", each claim is judged on the whole range.
     claims : claim, iterable of claims, or path, optional
         Claims as objects, or a TOML file of them. By default the kernel's own.
     constants : mapping, optional
@@ -108,14 +115,16 @@ def audit(
     >>> finding.verdict, finding.threshold
     ('refuted', 2.0)
     """
-    chosen = as_kernel(kernel)
+    chosen = as_kernel_or_family(kernel)
     listed = claims_for(chosen, claims, constants)
     citation = chosen.definition.citation if claims is None else None
     findings = []
     for position, claim in enumerate(listed, 1):
         label = claim.label or _default_label(claim, position)
         try:
-            finding = _finding(claim, listed, chosen, is_own=claims is None)
+            finding = _finding(
+                claim, listed, subject_of(claim, kernel, chosen), is_own=claims is None
+            )
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
         finding = attrs.evolve(finding, label=label, note=claim.note)
@@ -142,10 +151,31 @@ def _excused(finding: Finding, reason: str) -> Finding:
     return attrs.evolve(finding, seen=False, verdict=NOT_JUDGED, detail=detail)
 
 
-def _finding(claim: Claim, claims: Sequence[Claim], kernel: Kernel, is_own: bool) -> Finding:
-    member = assumed_kernel(claim, kernel)
-    if isinstance(claim, Order):
-        return check_order(claim, member, is_own)
+def _finding(claim: Claim, claims: Sequence[Claim], subject: Subject, is_own: bool) -> Finding:
+    if (part := assumed(claim, subject)) is None:
+        detail = f"its conditions exclude the values that were given: {scope_of(subject)}"
+        return Finding(statement=_statement(claim), verdict=NOT_JUDGED, detail=detail)
+    finding = (
+        check_order(claim, part, is_own)
+        if isinstance(claim, Order)
+        else _with_variants(claim, claims, part)
+    )
+    return _scoped(finding, scope_of(part))
+
+
+def _scoped(finding: Finding, scope: str) -> Finding:
+    """A confirmation says for which values of the parameters it was made."""
+    is_told = scope and finding.verdict == CONFIRMED
+    return attrs.evolve(
+        finding,
+        scope=scope,
+        detail=f"{finding.detail} (checked for {scope})" if is_told else finding.detail,
+        amended=finding.amended and _scoped(finding.amended, scope),
+    )
+
+
+def _with_variants(claim: Claim, claims: Sequence[Claim], member: Subject) -> Finding:
+    """If the claim is not confirmed, its other constants and its amended form are tried too."""
     finding = attrs.evolve(_check(claim, claims, member), statement=_statement(claim))
     if claim.constants:
         detail = f"with {point_text(claim.constants)}: {finding.detail}"
@@ -161,7 +191,21 @@ def _finding(claim: Claim, claims: Sequence[Claim], kernel: Kernel, is_own: bool
     return finding
 
 
-def _check(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> Finding:
+def _check(claim: Claim, claims: Sequence[Claim], subject: Subject) -> Finding:
+    if isinstance(subject, Kernel):
+        return _check_kernel(claim, claims, subject)
+    family = subject.at(DEFAULT_N)
+    if isinstance(claim, Inequality):
+        finding = family_claims.check_inequality(claim, family)
+    elif isinstance(claim, Bound) and claim.quantity not in UPPER_BOUNDS:
+        finding = family_claims.check_lower_bound(claim, family)
+    else:
+        return family_claims.check_members(subject, partial(_check_kernel, claim, claims))
+    prefix = f"for the family at n = {DEFAULT_N:,}: " if subject.depends_on_n else ""
+    return attrs.evolve(finding, detail=prefix + finding.detail)
+
+
+def _check_kernel(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> Finding:
     if isinstance(claim, Bound) and claim.quantity in UPPER_BOUNDS:
         return bound_claims.check_upper_bound(claim, kernel, claims)
     fixed = kernel.at(DEFAULT_N)
@@ -182,7 +226,7 @@ def _check(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> Finding:
     return finding
 
 
-def _other_constants(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> str:
+def _other_constants(claim: Claim, claims: Sequence[Claim], kernel: Subject) -> str:
     """Whether a mere change of the open constants would save the claim."""
     tried = []
     for factor in _FACTORS:
@@ -192,12 +236,13 @@ def _other_constants(claim: Claim, claims: Sequence[Claim], kernel: Kernel) -> s
         if _check(attrs.evolve(claim, constants=values), claims, kernel).verdict == CONFIRMED:
             return f"it holds with {point_text(values)}"
         tried.append((factor, point_text(values)))
-    return needed_constant(claim, claims, kernel) or (
-        f"no better with other values tried, from {min(tried)[1]} to {max(tried)[1]}"
-    )
+    needed = needed_constant(claim, claims, kernel) if isinstance(kernel, Kernel) else ""
+    return needed or (f"no better with other values tried, from {min(tried)[1]} to {max(tried)[1]}")
 
 
 def _statement(claim: Claim) -> str:
+    if isinstance(claim, Order):
+        return claim.printed or f"the order n^({claim.power}) (log n)^({claim.log_power})"
     if isinstance(claim, Bound):
         where = f" for {claim.where}" if claim.where else ""
         return f"{_SUBJECTS[claim.quantity]} {claim.formula}{where}"

@@ -10,6 +10,7 @@ from kfipm._support.text.toml import plain_key, read_toml
 from kfipm.errors import InputError, unknown
 from kfipm.formulas.tokens import spelled
 from kfipm.kernels.claims import Bound, Claim, Inequality, Order, SequenceBound, VectorInequality
+from kfipm.kernels.family import KernelFamily
 from kfipm.kernels.kernel import Kernel
 
 ClaimSource = Claim | Iterable[Claim] | str | os.PathLike[str] | None
@@ -25,7 +26,7 @@ _KINDS: dict[str, type[Claim]] = {
 
 
 def claims_for(
-    kernel: Kernel, source: ClaimSource, constants: Mapping[str, float] | None
+    kernel: Kernel | KernelFamily, source: ClaimSource, constants: Mapping[str, float] | None
 ) -> list[Claim]:
     """The claims of `source`, or else the kernel's own, with `constants` put in."""
     if source is None:

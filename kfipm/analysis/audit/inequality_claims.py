@@ -3,28 +3,32 @@
 import itertools
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 
 import attrs
+import sympy
 from flint import arb
 
 from kfipm.analysis.audit.claim_text import (
     Constants,
+    Link,
+    as_relations,
     evaluate,
-    read_domain,
     read_expression,
-    read_relations,
+    read_links,
     variables_in,
 )
-from kfipm.analysis.audit.findings import CONFIRMED, NOT_SUPPORTED, Finding, finding_from
-from kfipm.analysis.eligibility import check_eligibility, is_beta_condition
+from kfipm.analysis.audit.domains import links_between, read_domain
+from kfipm.analysis.audit.findings import NOT_SUPPORTED, Finding, finding_from, weakest
+from kfipm.analysis.audit.lemmas import by_lemma
+from kfipm.analysis.conditions.subjects import OneKernel
+from kfipm.analysis.eligibility import check_eligibility
 from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.analysis.proving.decide import decide, sampling_method
 from kfipm.analysis.proving.evidence_text import number_text, point_text
 from kfipm.analysis.proving.relations import (
     DOUBLE,
-    EXACT,
-    PROVED,
     REFUTED,
     SAMPLED,
     Evidence,
@@ -36,41 +40,57 @@ from kfipm.formulas.arithmetic.balls import BALLS, ball, precision
 from kfipm.formulas.arithmetic.transcription import transcribe
 from kfipm.kernels.claims import Inequality, SequenceBound, VectorInequality
 
-VARIABLES = ("t", "z", "s", "sigma", "beta")
-_OF_A_VECTOR = ("n", "Psi", "sigma", "beta", "Psi_scaled")
+_VARIABLES = ("t", "z", "s", "sigma", "beta", "t1", "t2")
+_OF_A_VECTOR = ("n", "Psi", "sigma", "beta", "Psi_scaled", "norm_v")
 _VECTOR_SAMPLES = 300
 
 
+def variables_of(constants: Collection[str]) -> list[str]:
+    """If σ names a parameter of the kernel, then δ is a variable of its own."""
+    names = (*_VARIABLES, *(["delta"] if "sigma" in constants else []))
+    return [name for name in names if name not in constants]
+
+
 def check_inequality(claim: Inequality, kernel: PreciseKernel, constants: Constants) -> Finding:
-    return _weakest([check_relation(kernel, link) for link in links_of(claim, kernel, constants)])
+    return weakest([check_relation(kernel, link) for link in links_of(claim, kernel, constants)])
 
 
 def links_of(claim: Inequality, kernel: PreciseKernel, constants: Constants) -> list[Relation]:
     """Each relation of the claim, on the range of the variables that it uses."""
-    variables = [name for name in VARIABLES if name not in constants]
+    variables = variables_of(constants)
     domain = read_domain(claim.where, variables, constants, kernel)
+    premises = as_relations(links_between(claim.where, variables, constants), constants)
     links = []
-    for relation in _links(claim.statement, variables, constants):
-        used = variables_in(relation.expression, variables) or ["t"]
-        if len(used) > 2:
-            raise InputError(f"at most two variables may occur, not {', '.join(used)}")
-        links.append(attrs.evolve(relation, domain=tuple(domain[name] for name in used)))
+    for relation in as_relations(statement_links(claim.statement, variables, constants), constants):
+        used = variables_tied_to(relation.expression, [p.expression for p in premises], variables)
+        given = tuple(p for p in premises if variables_in(p.expression, used))
+        links.append(attrs.evolve(relation, domain=tuple(domain[x] for x in used), premises=given))
     return links
 
 
+def variables_tied_to(
+    expression: sympy.Expr, premises: Sequence[sympy.Expr], variables: Collection[str]
+) -> list[str]:
+    """Those in the expression, and those with which a premise compares them."""
+    used = variables_in(expression, variables) or ["t"]
+    for premise in (*premises, *premises):
+        if variables_in(premise, used):
+            used = [x for x in variables if x in (*used, *variables_in(premise, variables))]
+    if len(used) > 2:
+        raise InputError(f"at most two variables may occur, not {', '.join(used)}")
+    return used
+
+
 def check_relation(kernel: PreciseKernel, relation: Relation) -> Finding:
-    if is_beta_condition(relation):
-        condition = check_eligibility(kernel.kernel)["beta"]
-        # Its proof covers the claim only if it reaches every βt.
-        if condition.verdict == PROVED and condition.method == EXACT:
-            return finding_from(condition, "t")
-    evidence = decide(kernel, relation)
-    if evidence.holds and evidence.method != EXACT and (point := _undefined_at(kernel, relation)):
+    eligibility = partial(check_eligibility, kernel.kernel)
+    lemma = partial(by_lemma, OneKernel(kernel.kernel, True), eligibility, relation.goal)
+    evidence = decide(kernel, relation, shortcut=lemma)
+    if evidence.verdict == SAMPLED and (point := undefined_at(kernel, relation)):
         return Finding(verdict=NOT_SUPPORTED, detail=f"it is undefined at {point_text(point)}")
     return finding_from(evidence, relation.domain[0].variable)
 
 
-def _undefined_at(kernel: PreciseKernel, relation: Relation) -> dict[str, float] | None:
+def undefined_at(kernel: PreciseKernel, relation: Relation) -> dict[str, float] | None:
     """A point at which the claim has no value, though ψ has one. A lone 0/0 is overlooked."""
     if len(relation.domain) > 1:
         return None
@@ -91,30 +111,12 @@ def _has_values(kernel: PreciseKernel, t: float) -> bool:
         return all(abs(kernel.value(order, arb(t / 2))) < 1e100 for order in (0, 3))
 
 
-def _links(statement: str, variables: Sequence[str], constants: Constants) -> list[Relation]:
-    relations = read_relations(statement, variables, constants)
-    if not relations:
+def statement_links(
+    statement: str, variables: Collection[str], names: Collection[str]
+) -> list[Link]:
+    if not (links := read_links(statement, (*variables, *names))):
         raise InputError("the statement is empty")
-    return relations
-
-
-def _weakest(findings: list[Finding]) -> Finding:
-    """A chain is as good as its weakest link."""
-    rank = {REFUTED: 0, NOT_SUPPORTED: 1, CONFIRMED: 2}
-    position, weakest = min(
-        enumerate(findings, 1), key=lambda pair: (rank[pair[1].verdict], pair[1].basis == PROVED)
-    )
-    if weakest.basis == PROVED:
-        shared = weakest.proved_on
-        for finding in findings:
-            pairs = itertools.product(shared, finding.proved_on)
-            shared = tuple((max(a[0], b[0]), min(a[1], b[1])) for a, b in pairs)
-            shared = tuple(piece for piece in shared if piece[0] < piece[1])
-        weakest = attrs.evolve(weakest, proved_on=shared)
-    if len({finding.detail for finding in findings}) == 1:
-        return weakest
-    shown = enumerate(findings, 1) if weakest.verdict == CONFIRMED else [(position, weakest)]
-    return attrs.evolve(weakest, detail="; ".join(f"relation {k}: {f.detail}" for k, f in shown))
+    return links
 
 
 @attrs.frozen
@@ -135,8 +137,9 @@ def check_vector_inequality(
 ) -> Finding:
     step = transcribe(read_expression(claim.step, ("sigma", *constants))) if claim.step else None
     variables = (*_OF_A_VECTOR, *(("alpha", "f") if step else ()))
-    premises = read_relations(claim.where, variables, constants)
-    relations = _links(claim.statement, variables, constants)
+    given = read_links(claim.where, (*variables, *constants), allows_unequal=True)
+    premises = as_relations([link for link in given if link[1] != "!="], constants)
+    relations = as_relations(statement_links(claim.statement, variables, constants), constants)
     holding = 0
     for vector in _vectors():
         with precision(max(256, kernel.precisions[0])):
@@ -175,6 +178,7 @@ def _measure(kernel: PreciseKernel, vector: _Vector) -> dict[str, arb]:
         "n": arb(sum(vector.counts)),
         "beta": arb(vector.beta),
         "Psi": vector.total([kernel.derivative(0, t) for t in v]),
+        "norm_v": vector.total([t * t for t in v]).sqrt(),
         "Psi_scaled": vector.total([kernel.derivative(0, vector.beta * t) for t in v]),
         "sigma": vector.total([kernel.derivative(1, t) ** 2 for t in v]).sqrt() / 2,
     }

@@ -14,13 +14,12 @@ from numpy.typing import ArrayLike
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis import quantities
 from kfipm.analysis.audit.claim_files import ClaimSource, claims_for
-from kfipm.analysis.audit.claim_text import evaluate, read_chain, read_expression
+from kfipm.analysis.audit.claim_text import evaluate, read_expression, read_links
 from kfipm.analysis.bounds import elementwise
 from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, Setting, checked_setting
 from kfipm.formulas.arithmetic.program import Program
 from kfipm.formulas.arithmetic.transcription import transcribe
-from kfipm.formulas.clauses import split_clauses
 from kfipm.formulas.syntax import exact
 from kfipm.formulas.tokens import spelled
 from kfipm.kernels.claims import UPPER_BOUNDS, Bound, Claim
@@ -178,9 +177,7 @@ def limits_on(name: str, claim: Bound, kernel: Kernel, n: int) -> list[float]:
 
 @lru_cache(maxsize=256)
 def _premises(where: str, names: tuple[str, ...]) -> list[tuple[sympy.Expr, str, sympy.Expr]]:
-    return [
-        link for chain in filter(None, split_clauses(where)) for link in read_chain(chain, names)
-    ]
+    return [link for link in read_links(where, names, allows_unequal=True) if link[1] != "!="]
 
 
 def _value(expression: sympy.Expr, values: Mapping[str, Any], kernel: Kernel) -> float:

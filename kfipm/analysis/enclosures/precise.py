@@ -28,7 +28,7 @@ from kfipm.formulas.arithmetic.balls import (
 from kfipm.formulas.arithmetic.program import Operations, Unsupported
 from kfipm.formulas.arithmetic.quadrature import gauss_legendre_in_doubles
 from kfipm.formulas.arithmetic.transcription import transcribe
-from kfipm.formulas.symbolic import t as symbol_t
+from kfipm.formulas.symbolic import slope_of, t as symbol_t
 from kfipm.kernels.definition import DERIVATIVES
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.piece import Piece
@@ -92,7 +92,7 @@ class FormulaKernel(PreciseKernel):
         super().__init__(kernel)
         self.lower, self.upper, formula = piece
         as_typed = as_typed or inner is not None
-        slope = sympy.diff(formula, symbol_t)
+        slope = slope_of(formula)
         tilt = 0 if as_typed else _residue_at_1(slope)
         self.slope = transcribe(slope - tilt)
         self.psi = None

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from kfipm._support.plotting import house_style
 from kfipm.analysis.audit.bound_claims import derived_value
 from kfipm.analysis.audit.checking import Audit
-from kfipm.analysis.audit.claim_text import evaluate, read_chain
-from kfipm.analysis.audit.inequality_claims import VARIABLES
+from kfipm.analysis.audit.claim_text import evaluate, read_links
+from kfipm.analysis.audit.inequality_claims import variables_of
 from kfipm.analysis.audit.order_claims import claimed_exponents
 from kfipm.analysis.audit.published import assumed_kernel, constants_of, is_in_range, printed_value
 from kfipm.analysis.bounds import inner_steps
@@ -25,7 +25,6 @@ from kfipm.analysis.setting import DEFAULT_N
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.program import Program
 from kfipm.formulas.arithmetic.transcription import transcribe
-from kfipm.formulas.clauses import split_clauses
 from kfipm.kernels.claims import UPPER_BOUNDS, Bound, Claim, Inequality, Order
 from kfipm.kernels.kernel import Kernel
 
@@ -70,9 +69,8 @@ def _draw_sides(
     centre = min(max(at, 1e-300), 1e300) if at else 1.0
     x = np.geomspace(centre / 10, centre * 2, 120)
     sides: dict[Any, Program] = {}
-    for chain in filter(None, split_clauses(claim.statement)):
-        for larger, _, smaller in read_chain(chain, (*VARIABLES, *constants)):
-            sides |= {side: transcribe(side) for side in (larger, smaller)}
+    for larger, _, smaller in read_links(claim.statement, (*variables_of(constants), *constants)):
+        sides |= {side: transcribe(side) for side in (larger, smaller)}
     for index, (side, program) in enumerate(sides.items()):
         if {symbol.name for symbol in side.free_symbols} <= {name, *constants}:
             y = [float(evaluate(program, {**constants, name: v}, precise_kernel(fixed))) for v in x]

@@ -2,14 +2,14 @@
 
 import pickle
 import re
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from sympy.printing.str import StrPrinter
 
 from kfipm.kernels.definition import DERIVATIVES
 
-Part = str | sympy.Basic
+Part: TypeAlias = str | sympy.Basic
 
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _FUNCTIONS = dict(zip(DERIVATIVES, ("ψ", "ψ′", "ψ″", "ψ‴"), strict=True))
@@ -47,16 +47,23 @@ def _restored(parts: bytes) -> ProofStep:
 
 
 def say(template: str, *formulas: Any) -> ProofStep:
-    """A step from words with a {} for each formula. A list stands for its items, in a series."""
+    """A step from words with a {} for each formula. Steps, and lists of either, will do too."""
     words = template.split("{}")
     parts: list[Part] = [words[0]]
     for formula, after in zip(formulas, words[1:], strict=True):
         items = formula if isinstance(formula, list) else [formula]
         for place, item in enumerate(items):
             parts += [" and " if place == len(items) - 1 else ", "] if place else []
-            parts.append(item if isinstance(item, str) else sympy.sympify(item, strict=True))
+            is_words = isinstance(item, str)
+            parts += (
+                getattr(item, "parts", [item]) if is_words else [sympy.sympify(item, strict=True)]
+            )
         parts.append(after)
     return ProofStep(*(part for part in parts if part != ""))
+
+
+def joined(*steps: str) -> ProofStep:
+    return say("{}" * len(steps), *steps)
 
 
 def stated(left: Any, sign: str, right: Any = 0) -> sympy.Basic:
@@ -68,7 +75,7 @@ def formula_text(formula: sympy.Basic) -> str:
     return re.sub(r"\*\*", "^", _Printer().doprint(formula)).replace("*", "·")
 
 
-class _Printer(StrPrinter):  # type: ignore[misc]
+class _Printer(StrPrinter):
     def _print_Relational(self, relation: Any) -> str:
         sign = _SIGNS.get(relation.rel_op, relation.rel_op)
         return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"

@@ -38,18 +38,21 @@ def evidence_text(evidence: Evidence, variable: str = "t") -> str:
     variable = _SYMBOLS.get(variable, variable)
     if evidence.verdict == REFUTED:
         return _refutation_text(evidence, variable)
+    proved = f"for {_ranges_text(evidence.proved_on, variable)}" if evidence.proved_on else ""
+    if evidence.verdict == PROVED:
+        return f"{evidence.method}, {proved or 'on the whole range'}"
     sampled = f"{evidence.samples} samples"
     if evidence.sampled_on:
         low, high = (number_text(end, 3) for end in evidence.sampled_on)
         sampled += f" from {low} to {high}"
-    if evidence.verdict != PROVED:
-        return f"{sampled}, in {evidence.method}" if evidence.samples else "cannot be evaluated"
-    proof = f"{evidence.method}, for {_ranges_text(evidence.proved_on, variable)}"
-    return f"{proof}; {sampled}" if evidence.samples else proof
+    sampled = f"{sampled}, in {evidence.method}" if evidence.samples else "cannot be evaluated"
+    return f"{sampled}; proved only {proved}" if proved else sampled
 
 
 def _refutation_text(evidence: Evidence, variable: str) -> str:
     text = f"fails at {point_text(evidence.witness or {})}"
+    if evidence.margin is None and (evidence.witness or {}).get(variable) in (0, math.inf):
+        text = text.replace(f"at {variable} =", f"as {variable} →")
     if evidence.margin is not None and 0 < abs(evidence.margin) < math.inf:
         text += f", by {number_text(abs(evidence.margin), 4)}"
     text += f" ({evidence.method})"
@@ -60,8 +63,8 @@ def _refutation_text(evidence: Evidence, variable: str) -> str:
 
 def _ranges_text(ranges: tuple[Range, ...], variable: str) -> str:
     (low, _), (_, high) = ranges[0], ranges[-1]
-    if high == math.inf or low == 0:
-        return f"all {variable} from {number_text(low, 12)} to {number_text(high, 12)}"
+    if len(ranges) == 1 and all(float(f"{end:.6g}") == end for end in (low, high)):
+        return f"all {variable} from {number_text(low)} to {number_text(high)}"
     text = f"{variable} from {_inwards(low, math.ceil)} to {_inwards(high, math.floor)}"
     gaps = [(before[1], after[0]) for before, after in itertools.pairwise(ranges)]
     if len(gaps) > 3:
@@ -75,6 +78,8 @@ def _ranges_text(ranges: tuple[Range, ...], variable: str) -> str:
 
 def _inwards(end: float, rounding: Callable[[Decimal], int], digits: int = 3) -> str:
     """An end of a range, rounded so that the text claims no more than was proved."""
+    if end in (0, math.inf):
+        return number_text(end)
     if 0 < abs(end - 1) < 1e-3:
         digits -= math.floor(math.log10(abs(end - 1)))
     exact = Decimal(repr(end))

@@ -41,16 +41,6 @@ def counterexample(kernel: FormulaKernel, relation: Relation) -> Fraction | None
     return None if point is None else point**root
 
 
-def slope_exponent_at_0(kernel: FormulaKernel) -> Fraction:
-    """The a for which ψ′ is asymptotic to a multiple of tᵃ at 0, if ψ′ is rational."""
-    slope, root = _as_ratio(kernel, Relation(sympy.S.Zero, "=", (Interval("t"),)), kernel.slope)
-    above, below = (
-        next(k for k, coefficient in enumerate(part.coeffs()) if coefficient != 0)
-        for part in (slope.top, slope.bottom)
-    )
-    return Fraction(above - below, root)
-
-
 def _as_ratio(kernel: FormulaKernel, relation: Relation, program: Program) -> tuple[Ratio, int]:
     """The program as a function of u, and the k for which the variable is uᵏ."""
     root = 1

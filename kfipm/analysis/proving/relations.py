@@ -12,6 +12,7 @@ from flint import arb
 
 from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.analysis.proving.arguments import ProofStep
+from kfipm.analysis.proving.regions import Region, Span, in_order
 from kfipm.formulas.arithmetic.balls import BALLS, NAN, ball, sharpen
 from kfipm.formulas.arithmetic.program import Program
 from kfipm.formulas.arithmetic.transcription import transcribe
@@ -29,13 +30,17 @@ Range = tuple[float, float]
 
 @frozen
 class Interval:
-    """The values of one variable. `high` is None for ∞."""
+    """The values of one variable. `high` is None for ∞.
+
+    Where an end is irrational, `low` and `high` are rounded inwards, and `stated` holds them all.
+    """
 
     variable: str
     low: Fraction = Fraction(0)
     high: Fraction | None = None
     includes_low: bool = False
     includes_high: bool = False
+    stated: Span | None = field(default=None, eq=False)
 
     def __contains__(self, x: float | Fraction) -> bool:
         above = x >= self.low if self.includes_low else x > self.low
@@ -48,19 +53,71 @@ class Interval:
         return float(self.low), math.inf if self.high is None else float(self.high)
 
     @property
+    def span(self) -> Span:
+        high = sympy.oo if self.high is None else sympy.Rational(self.high)
+        ends = sympy.Rational(self.low), high, self.includes_low, self.includes_high
+        return self.stated or Span(sympy.Symbol(self.variable), *ends)
+
+    @property
     def anchor(self) -> float:
         """The point nearest to 1. Searches go outwards from it."""
         return min(max(1.0, self.ends[0]), self.ends[1])
 
 
+@frozen
+class Goal:
+    """A relation in the form that a proof takes: with exact ends, and no constants left open."""
+
+    expression: sympy.Expr
+    sign: str
+    domain: Region = ()
+
+
+@frozen
+class Proof:
+    """How far a goal was proved. `ranges` are those of its last variable.
+
+    With a `witness`, the goal is false there, or so far out that the doubles end at 0 or ∞.
+    """
+
+    method: str
+    is_whole: bool = False
+    steps: tuple[ProofStep, ...] = ()
+    ranges: tuple[Range, ...] = ()
+    witness: float | None = None
+
+    def evidence(self) -> "Evidence":
+        """That of a whole proof."""
+        return Evidence(
+            verdict=PROVED, method=self.method, proved_on=self.ranges, argument=self.steps
+        )
+
+
+def by_name(expression: sympy.Expr, values: Mapping[str, Any]) -> sympy.Expr:
+    """With values for symbols, whatever SymPy assumes of those."""
+    known = (symbol for symbol in expression.free_symbols if symbol.name in values)
+    return expression.xreplace({symbol: sympy.S(values[symbol.name]) for symbol in known})
+
+
 @frozen(slots=False)
 class Relation:
-    """margin > 0, margin ≥ 0 or margin = 0, as `sign` says, throughout `domain`."""
+    """margin > 0, margin ≥ 0 or margin = 0, as `sign` says, throughout `domain`.
+
+    In several variables, only the points that meet the `premises` count.
+    """
 
     expression: sympy.Expr
     sign: str
     domain: tuple[Interval, ...]
     constants: Mapping[str, Fraction] = field(factory=dict)
+    premises: tuple["Relation", ...] = ()
+
+    @property
+    def goal(self) -> Goal:
+        spans = tuple(interval.span for interval in self.domain)
+        values = {**self.constants, **{span.name: span.symbol for span in spans}}
+        gaps = [(by_name(given.expression, values), given.sign) for given in self.premises]
+        return Goal(by_name(self.expression, values), self.sign, in_order(spans, gaps))
 
     @cached_property
     def program(self) -> Program:
@@ -100,13 +157,13 @@ class Evidence:
     Attributes
     ----------
     verdict : str
-        "proved", "sampled" or "refuted".
+        "proved" on the whole domain, "sampled" if anything less, or "refuted".
     holds : bool
         Whether it was proved, or held at every sample.
     method : str
         "exact algebra", "ball arithmetic", "high precision" or "double precision".
     proved_on : tuple of (float, float)
-        The ranges that the proof covers.
+        The ranges that a proof covers: all, or for "sampled" perhaps a part.
     sampled_on : (float, float) or None
         From the first to the last sample at which it was seen to hold.
     samples : int

@@ -37,9 +37,13 @@ def outward_samples(interval: Interval, reach: float, few: bool = False) -> list
     return sides or [[anchor]]
 
 
-def grid_samples(domain: tuple[Interval, ...], reach: float) -> Iterator[dict[str, float]]:
+def grid_samples(
+    domain: tuple[Interval, ...], reach: float, dense: bool
+) -> Iterator[dict[str, float]]:
     axes = [
-        sorted(set(itertools.chain(*outward_samples(interval, reach, few=True))))
+        sorted(set(itertools.chain(*outward_samples(interval, reach, few=True))))[
+            :: 1 if dense else 3
+        ]
         for interval in domain
     ]
     points = sorted(

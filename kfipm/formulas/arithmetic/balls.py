@@ -84,6 +84,14 @@ def _cosh(x: Any) -> Any:
     return (x.exp() + (-x).exp()) / 2
 
 
+def _power(base: Any, exponent: Any) -> Any:
+    """FLINT has no power of a ball whose centre is 0, not even a whole one."""
+    value = base**exponent
+    if type(value) is arb and value.is_nan() and exponent.is_integer() and exponent > 0:
+        return arb(0, base.abs_upper() ** exponent)
+    return value
+
+
 def _extreme(largest: bool, first: Any, other: Any) -> Any:
     if isinstance(first, arb) and isinstance(other, arb):
         return first.max(other) if largest else first.min(other)
@@ -109,7 +117,7 @@ BALLS = Arithmetic(
         "e": arb.const_e,
         "add": operator.add,
         "mul": operator.mul,
-        "power": operator.pow,
+        "power": _power,
         "abs": lambda x: abs(x) if isinstance(x, arb) else _by_sign(x, x, -x),
         "min": partial(_extreme, False),
         "max": partial(_extreme, True),

@@ -16,8 +16,8 @@ def finding(claim, kernel="classical"):
         (Inequality("ψ(t) ≤ ψ′(t)²/2"), "proved"),
         (Inequality("(t-1)^2/2 <= psi(t) <= (t-1)^2", "t ∈ [1, ∞)"), "proved"),
         (Inequality("varrho(s) <= 1 + sqrt(2s)", "0 <= s <= 100"), "proved"),
-        (Inequality("rho(z) >= 1/(z + sqrt(z^2 + 1))"), "sampled"),  # They are equal.
-        (Inequality("psi(sqrt(t*z)) <= (psi(t) + psi(z))/2"), "sampled"),
+        (Inequality("rho(z) >= 1/(z + sqrt(z^2 + 1))"), "proved"),  # They are equal.
+        (Inequality("psi(sqrt(t*z)) <= (psi(t) + psi(z))/2"), "proved"),
         (VectorInequality("sigma^2 >= Psi/2"), "sampled"),
         (Bound("psi0", "n*psi(varrho(tau/n)/sqrt(1-theta))"), "sampled"),
         (Bound("psi0", "2.91n", "theta = 1/2, tau = n"), "sampled"),

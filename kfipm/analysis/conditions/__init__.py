@@ -1,0 +1,1 @@
+"""The conditions of eligibility: what they say, and how each is decided."""

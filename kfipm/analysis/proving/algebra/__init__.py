@@ -1,0 +1,1 @@
+"""Signs by algebra: each function becomes a new variable between known bounds."""
