@@ -29,8 +29,9 @@ _FUNCTIONS = {
 _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
 _LETTERS = {name: "\\" + name for name in {*greek_letters_set, *_CAPITALS} - {"omicron", "lamda"}}
 _LETTERS |= {"eps": r"\varepsilon", "lam": r"\lambda", "varrho": r"\varrho"}
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_UNSEEN = {r"\left", r"\right", r"\bigl", r"\bigr", r"\limits", r"\mathit", r"\text", r"\!", r"\,"}
+_RELUCTANT_BREAK = r"\penalty900{}"  # TeX then prefers to break at a plus sign.
+_TOKEN = re.compile(r"\\penalty\d+|\\[A-Za-z]+|\\.|\S")
+_UNSEEN = re.compile(r"\\(?:left|right|[Bb]ig[lr]?|math[a-z]+|text|[!,]|allowbreak|penalty\d+)")
 _SPELLED = re.compile(r"\\(?:a?(?:sin|cos|tan|cot|sec|csc)h?|log|exp|lim|max|min)")
 _CASES = re.compile(r"(.*)\\begin\{cases\}(.*)\\end\{cases\}.*")
 _SIGNS = {"==": "=", "!=": r"\ne", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
@@ -101,7 +102,9 @@ def width_of(latex: str) -> float:
             return 0.75 * following()
         if token in ("+", "-", "=", "<", ">", r"\le", r"\ge", r"\in", r"\int", r"\sum"):
             return 2.3
-        return 0 if token in _UNSEEN else len(token) - 0.5 if _SPELLED.fullmatch(token) else 1
+        return (
+            0 if _UNSEEN.fullmatch(token) else len(token) - 0.5 if _SPELLED.fullmatch(token) else 1
+        )
 
     total = 0.0
     while tokens:
@@ -124,7 +127,7 @@ def name_latex(name: str) -> str:
 def _bracketed(latex: str) -> str:
     if width_of(latex) > _WIDEST_PART or r"\allowbreak" in latex:
         return rf"\Bigl({latex}\Bigr)" if r"\frac" in latex else rf"\bigl({latex}\bigr)"
-    is_tall = any(sign in latex for sign in (r"\frac", r"\int", r"\sum", r"\left", "^"))
+    is_tall = any(sign in latex for sign in (r"\frac", r"\int", r"\sum", r"\left"))
     return rf"\mathopen{{}}\left({latex}\right)\mathclose{{}}" if is_tall else f"({latex})"
 
 
@@ -155,7 +158,7 @@ class _Printer(LatexPrinter):
         if len(factors) == 1:
             return str(self._print(factors[0]))
         texts = [self._factor(factor) for factor in factors] or ["1"]
-        space = r" \allowbreak " if width_of(" ".join(texts)) > _WIDEST_PART else " "
+        space = f" {_RELUCTANT_BREAK} " if width_of(" ".join(texts)) > _WIDEST_PART else " "
         joints = (
             "" if not k else r" \cdot " if re.match(r"\d|\\frac", text) else space
             for k, text in enumerate(texts)
@@ -220,12 +223,15 @@ class _Printer(LatexPrinter):
         if base.is_Function and base.func.__name__ in _FUNCTIONS:
             return f"{text}^{{{raised}}}"
         name = _SPELLED.match(text)
-        if name and base.is_Function and not isinstance(base, sympy.exp) and raised.isdigit():
+        if (
+            name
+            and base.is_Function
+            and not isinstance(base, sympy.exp)
+            and not raised.startswith("-")
+        ):
             return f"{name[0]}^{{{raised}}}{text[name.end() :]}"
         is_bare = base.is_Symbol or base.is_NumberSymbol or text.isdigit()
         return f"{text if is_bare else _bracketed(text)}^{{{raised}}}"
-
-    _print_Power = _print_Pow
 
     def exponent(self, exponent: Any) -> str | None:
         """None if it is too wide to be one."""
@@ -248,7 +254,7 @@ class _Printer(LatexPrinter):
     def _print_Function(self, call: Any, exp: Any = None) -> str:
         name = call.func.__name__
         if name == "Power":
-            return self._print_Pow(call)
+            return self._print_Pow(sympy.Pow(*call.args, evaluate=False))
         if isinstance(call, sympy.core.function.AppliedUndef):
             head = _FUNCTIONS.get(name) or name_latex(name)
         elif name in (

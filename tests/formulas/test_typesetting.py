@@ -11,7 +11,7 @@ from kfipm.formulas.parser import parse
 from kfipm.formulas.symbolic import t
 from kfipm.formulas.typesetting import latex_as_typed, latex_of, name_latex, width_of
 
-LAYOUT = r"\\(?:allowbreak|math(?:open|close)\{\}|[Bb]ig[lr]?)"
+LAYOUT = r"\\(?:allowbreak|penalty900\{\}|math(?:open|close)\{\}|[Bb]ig[lr]?)"
 
 
 def read_back(latex, **values):

@@ -1,6 +1,7 @@
 """ψ as it was written, and its derivatives."""
 
-from collections import defaultdict
+import itertools
+from collections import Counter, defaultdict
 
 import sympy
 from sympy import Expr
@@ -96,15 +97,16 @@ def _derivatives_text(kernel: Kernel | KernelFamily, tree: Node) -> str:
             return r"Then $\psi(1) = \psi'(1) = 0$."
     text = ""
     for lower, upper, formula in pieces:
-        lines = []
-        for name in _NAMES[1:]:
-            formula = tidy(formula.diff(t))
-            if width_of(latex := latex_of(formula)) > _WIDEST_DERIVATIVE:
-                break
-            lines.append(f"{name} = {latex}")
+        derivatives = [formula := tidy(formula.diff(t)) for _ in _NAMES[1:]]
+        letters = _abbreviations(derivatives, _names(kernel))
+        shown = (latex_of(tidy(x.xreplace(letters)) if letters else x) for x in derivatives)
+        short = itertools.takewhile(lambda latex: width_of(latex) <= _WIDEST_DERIVATIVE, shown)
+        lines = [f"{name} = {latex}" for name, latex in zip(_NAMES[1:], short, strict=False)]
         ends = (None if x in (None, 0, sympy.oo) else latex_of(x) for x in (lower, upper))
         opening = f"For ${_between(*ends)}$ we have" if len(pieces) > 1 else "Its derivatives are"
-        text += opening + display(*lines) if lines else ""
+        meanings = [f"{latex_of(letter)} = {latex_of(part)}" for part, letter in letters.items()]
+        text += opening + display(*lines, end="," if letters else ".") if lines else ""
+        text += "where" + display(*meanings) if lines and letters else ""
         text += "The further derivatives are too long to print. " * (len(lines) < 3)
     if len(pieces) > 1:
         text += (
@@ -113,11 +115,27 @@ def _derivatives_text(kernel: Kernel | KernelFamily, tree: Node) -> str:
     return text + r"We have $\psi(1) = \psi'(1) = 0$."
 
 
+def _abbreviations(derivatives: list[Expr], taken: tuple[str, ...]) -> dict[Expr, Expr]:
+    """A letter for each outermost function of t that is long, and that recurs."""
+    counts: Counter[Expr] = Counter()
+    for derivative in derivatives:
+        walk = sympy.preorder_traversal(derivative)
+        for node in walk:
+            if isinstance(node, sympy.Sum):
+                walk.skip()
+            elif node.is_Function and node.has(t):
+                counts[node] += 1
+                walk.skip()
+    long = [x for x, count in counts.items() if count >= 4 and width_of(latex_of(x)) > 10]
+    letters = (sympy.Symbol(name, real=True) for name in "UVWXY" if name not in taken)
+    return dict(zip(long, letters, strict=False))
+
+
 def tidy(expression: Expr) -> Expr:
     """The shortest of a few forms, in which like terms are collected and factored."""
     forms = [_collected(expression)]
     if is_cheap(expression):
-        forms.append(_collected(sympy.expand_mul(expression)))
+        forms.append(_collected(sympy.expand_mul(expression, deep=False)))
     return min(forms[::-1], key=lambda form: width_of(latex_of(form)))
 
 
@@ -136,11 +154,19 @@ def _collected(expression: Expr) -> Expr:
             whole = [x for x in multiples if x.is_polynomial(t)]
             rest = sympy.Add(*(x for x in multiples if x not in whole))
             forms.append([*whole, _factored(rest)])
+            forms.append([_factored(x) for x in _by_denominator(multiples)])
         sums = (
             sympy.Add(*(sympy.powsimp(x * others, combine="exp") for x in form)) for form in forms
         )
         terms.append(min(sums, key=lambda form: width_of(latex_of(form))))
     return sympy.Add(*terms)
+
+
+def _by_denominator(terms: list[Expr]) -> list[Expr]:
+    groups: dict[Expr, Expr] = defaultdict(lambda: sympy.S.Zero)
+    for term in map(_factored, terms):
+        groups[sympy.denom(term).as_independent(t, as_Add=False)[1]] += term
+    return list(groups.values())
 
 
 def _factored(expression: Expr) -> Expr:

@@ -18,7 +18,7 @@ def relation(left: str, term: Term, x: Expr, with_constant: bool = True) -> str:
     if not with_constant or (constant.free_symbols and width_of(latex) > _WIDEST_COEFFICIENT):
         return rf"{left} \asymp {shape or 1}"
     if not constant.free_symbols and (
-        width_of(latex) > _WIDEST_NUMBER or constant.has(sympy.Float)
+        width_of(latex) > _WIDEST_NUMBER or constant.has(sympy.Float, Power)
     ):
         latex = _decimal(constant)
     elif constant.is_Add and shape:

@@ -32,7 +32,7 @@ def section(
         scope = f"{_scope(family, None, n)} That includes this kernel for all large $n$."
     parts = [
         r"\section{Analysis of the kernel function}",
-        r"\begingroup\emergencystretch=4em",
+        r"\begingroup\emergencystretch=0.3\linewidth",
         r"\subsection{The kernel}",
         definition_text(kernel),
         r"\subsection{Eligibility}",
