@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from kfipm.analysis.audit.published import published_bounds as published_bounds
     from kfipm.analysis.bounds import Analysis as Analysis, analyze as analyze
     from kfipm.analysis.eligibility import check_eligibility as check_eligibility
-    from kfipm.analysis.orders import complexity as complexity
+    from kfipm.analysis.orders.complexity import complexity as complexity
     from kfipm.analysis.runs.practice import check_run as check_run
     from kfipm.analysis.tuning import best_parameters as best_parameters, best_update as best_update
     from kfipm.comparison.compare import compare as compare
@@ -48,11 +48,16 @@ if TYPE_CHECKING:
         VectorInequality as VectorInequality,
     )
     from kfipm.kernels.definition import Citation as Citation, KernelDefinition as KernelDefinition
+    from kfipm.kernels.family import KernelFamily as KernelFamily
     from kfipm.kernels.formula import kernel_from_formula as kernel_from_formula
     from kfipm.kernels.kernel import Kernel as Kernel
     from kfipm.kernels.parameters import Parameter as Parameter
     from kfipm.kernels.protocol import KernelFunction as KernelFunction
-    from kfipm.kernels.registry import get_kernel as get_kernel, list_kernels as list_kernels
+    from kfipm.kernels.registry import (
+        get_family as get_family,
+        get_kernel as get_kernel,
+        list_kernels as list_kernels,
+    )
     from kfipm.problems.conic_program import ConicProgram as ConicProgram
     from kfipm.problems.families.registry import generate_problem as generate_problem
     from kfipm.problems.io.reading import read_problem as read_problem
@@ -66,7 +71,7 @@ else:
         "Analysis": "analysis.bounds",
         "analyze": "analysis.bounds",
         "check_eligibility": "analysis.eligibility",
-        "complexity": "analysis.orders",
+        "complexity": "analysis.orders.complexity",
         "check_run": "analysis.runs.practice",
         "best_parameters": "analysis.tuning",
         "best_update": "analysis.tuning",
@@ -99,6 +104,8 @@ else:
         "Kernel": "kernels.kernel",
         "Parameter": "kernels.parameters",
         "KernelFunction": "kernels.protocol",
+        "KernelFamily": "kernels.family",
+        "get_family": "kernels.registry",
         "get_kernel": "kernels.registry",
         "list_kernels": "kernels.registry",
         "ConicProgram": "problems.conic_program",

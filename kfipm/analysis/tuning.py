@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 from flint import arb
@@ -11,14 +12,15 @@ from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
 from kfipm.analysis import quantities
 from kfipm.analysis.bounds import Analysis, analyze, inner_steps
-from kfipm.analysis.eligibility import conditions_of
+from kfipm.analysis.eligibility import check_eligibility, conditions_of
 from kfipm.analysis.enclosures.precise import precise_kernel
 from kfipm.analysis.setting import DEFAULT_N, Setting, checked_setting
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.balls import precision
+from kfipm.kernels.family import KernelFamily
 from kfipm.kernels.kernel import Kernel
 from kfipm.kernels.parameters import Parameter
-from kfipm.kernels.registry import KernelSource, as_kernel
+from kfipm.kernels.registry import FamilySource, KernelSource, as_kernel, as_kernel_or_family
 
 _LARGEST_TAU = 100  # In units of n.
 _LARGEST_RISE = 1e4  # Of Ψ₀ over the largest τ.
@@ -28,6 +30,8 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 @checks_keywords
 def best_update(kernel: KernelSource, *, n: int = DEFAULT_N, eps: float | str = 1e-8) -> Analysis:
     """Search for the θ, and the τ from 1 to 100n, with the least total bound.
+
+    A kernel that depends on τ changes with it.
 
     Parameters
     ----------
@@ -58,10 +62,14 @@ def best_update(kernel: KernelSource, *, n: int = DEFAULT_N, eps: float | str = 
     usual = _eligible(analyze(kernel, n=n, eps=eps))
     if usual.total_bound == 0:
         return usual
-    theta, tau = _best_on_grid(usual.kernel, usual.n, usual.eps)
+    if (chosen := as_kernel(kernel)).depends_on_tau:
+        member, theta, tau = _best_member_for_tau(chosen, usual)
+    else:
+        member, taus = usual.kernel, _rounded(1, _LARGEST_TAU * float(usual.n), 200)
+        _, theta, tau = _best_on_grid(member, usual.n, usual.eps, taus)
     candidates = [
-        analyze(usual.kernel, n=usual.n, theta=nearby, tau=tau, eps=usual.eps)
-        for nearby in _edges(usual.kernel, Setting(usual.n, theta, tau, usual.eps))
+        analyze(member, n=usual.n, theta=nearby, tau=tau, eps=usual.eps)
+        for nearby in _edges(member, Setting(usual.n, theta, tau, usual.eps))
     ]
     return min([*candidates, usual], key=lambda analysis: analysis.total_bound or 0)
 
@@ -72,11 +80,35 @@ def _eligible(analysis: Analysis) -> Analysis:
     return analysis
 
 
-def _best_on_grid(kernel: Kernel, n: int, eps: float) -> tuple[float, float]:
-    """Searches a fine grid, on tables of ψ(1 + h) and of ∫ dΨ/D(Ψ) against log h."""
+def _rounded(low: float, high: float, count: int) -> list[float]:
+    return [float(f"{x:.3g}") for x in np.geomspace(low, high, count)]
+
+
+def _best_member_for_tau(kernel: Kernel, usual: Analysis) -> tuple[Kernel, float, float]:
+    """The kernel, θ and τ, where each τ has its own kernel: on a grid, then around its best."""
+    found: dict[float, tuple[float, float, float]] = {}
+    low, high = 1.0, _LARGEST_TAU * float(usual.n)
+    for count in (9, 5, 5):
+        taus = _rounded(low, high, count)
+        for tau in set(taus) - found.keys():
+            found[tau] = math.inf, usual.theta, tau
+            with suppress(InputError):  # A parameter may be out of range at this τ.
+                found[tau] = _best_on_grid(kernel.at(usual.n, tau), usual.n, usual.eps, [tau])
+        best = taus.index(min(taus, key=found.__getitem__))
+        low, high = taus[max(best - 1, 0)], taus[min(best + 1, count - 1)]
+    for total, theta, tau in sorted(found.values()):
+        if total < math.inf and check_eligibility(kernel.at(usual.n, tau)).eligible:
+            return kernel.at(usual.n, tau), theta, tau
+    return usual.kernel, usual.theta, usual.tau
+
+
+def _best_on_grid(
+    kernel: Kernel, n: int, eps: float, taus: list[float]
+) -> tuple[float, float, float]:
+    """The least total, θ and τ, from tables of ψ(1 + h) and of ∫ dΨ/D(Ψ) against log h."""
     precise = precise_kernel(kernel)
     with precision(quantities.working_precision(n, 1, 1)):
-        ends = (0.5 / n, 1.0, _LARGEST_RISE * _LARGEST_TAU * n)
+        ends = (0.5 * taus[0] / n, taus[0], _LARGEST_RISE * taus[-1])
         low, middle, high = (float((precise.varrho(arb(z)) - 1).log()) for z in ends)
         log_h, log_psi = _table(lambda u: precise.value(0, (1 + u.exp()).mid()), low, high)
         upper_log_h, log_density = _table(
@@ -88,7 +120,7 @@ def _best_on_grid(kernel: Kernel, n: int, eps: float) -> tuple[float, float]:
     def steps_down_from(log_proximity: Floats) -> Floats:
         return np.interp(np.interp(log_proximity, log_psi, log_h), upper_log_h, steps_to)
 
-    tau = np.array([[float(f"{x:.3g}")] for x in np.geomspace(1, _LARGEST_TAU * float(n), 200)])
+    tau = np.array(taus)[:, None]
     theta = 1 / (1 + np.exp(np.linspace(-9, 7 + math.log(n) / 2, 3000)))
     log_beta = -np.log1p(-theta) / 2
     h = np.exp(np.interp(np.log(tau / float(n)), log_psi, log_h))
@@ -98,10 +130,9 @@ def _best_on_grid(kernel: Kernel, n: int, eps: float) -> tuple[float, float]:
     outer = np.floor((math.log(n) - math.log(eps)) / (2 * log_beta)) + 1
     # A rise of Ψ that is lost in rounding, or that leaves the tables, would look cheap.
     reliable = (log_psi0 - np.log(tau) > 1e-6) & (log_psi0 < log_psi[-1]) & (inner > 0)
-    row, column = np.unravel_index(
-        np.argmin(np.where(reliable, inner * outer, np.inf)), inner.shape
-    )
-    return float(theta[column]), float(tau[row, 0])
+    totals = np.where(reliable, inner * outer, np.inf)
+    row, column = np.unravel_index(np.argmin(totals), totals.shape)
+    return float(totals[row, column]), float(theta[column]), float(tau[row, 0])
 
 
 def _table(function: Callable[[arb], arb], low: float, high: float) -> tuple[Floats, Floats]:
@@ -134,7 +165,7 @@ def _edges(kernel: Kernel, at: Setting) -> Iterator[float]:
 
 @checks_keywords
 def best_parameters(
-    kernel: KernelSource,
+    kernel: FamilySource,
     *,
     n: int = DEFAULT_N,
     theta: float | str = 0.5,
@@ -148,8 +179,9 @@ def best_parameters(
 
     Parameters
     ----------
-    kernel : str, KernelFunction or KernelDefinition
+    kernel : str, KernelFunction, KernelDefinition or KernelFamily
         A name such as "wang:q=3", a formula in t, or an object. The search starts from its values.
+        In a family, only the parameters that have no value are varied.
     n : int, default 10_000
         The number of complementary pairs, from 1 to 1e100.
     theta : float or str, default 0.5
@@ -177,8 +209,10 @@ def best_parameters(
     ('bai_psi3:q=6.42', 463680)
     """
     at = checked_setting(n, theta, tau, eps)
-    member = as_kernel(kernel).at(at.n)
+    member = as_kernel_or_family(kernel).at(at.n, at.tau)
     declared = member.definition.parameters
+    if isinstance(member, KernelFamily):
+        declared, member = member.free, member.member(**next(member.sample_values()))
     if not declared:
         raise InputError(f"{member.name} has no parameter to choose")
     search = _Search(at)

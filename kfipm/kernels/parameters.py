@@ -1,9 +1,9 @@
-"""A kernel's parameters: their ranges, and values that may depend on n or on each other."""
+"""A kernel's parameters: their ranges, and values that may depend on n, τ or each other."""
 
 import math
 import operator
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -12,7 +12,8 @@ from kfipm._support.keywords import checks_fields
 from kfipm.errors import InputError
 from kfipm.formulas.clauses import Value, comparisons
 from kfipm.formulas.expressions import finite_number, names_in, value_of
-from kfipm.formulas.parser import RESERVED
+from kfipm.formulas.parser import RESERVED, parse
+from kfipm.formulas.syntax import free_names
 from kfipm.formulas.tokens import spelled
 
 _TESTS = {
@@ -23,6 +24,14 @@ _TESTS = {
     "!=": operator.ne,
 }
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
+_WHOLE = re.compile(
+    r"""(?P<name>\S+?)(?:\s+(?:is\s+)?(?:an?\s+)?(?:(?P<positive>positive)\s+)?(?:integer|whole)
+    |\s*(?:∈|\\in|\sin\s)\s*(?:\\math(?:bb|bf)\s*)?\{?(?P<set>[NZℕℤ])\}?(?P<plus>[\^_]?\{?[*+]\}?)?)""",
+    re.VERBOSE,
+)
+
+# What a run supplies, unless a parameter takes the name: the number of pairs, and the threshold τ.
+SETTING_NAMES = ("n", "tau")
 
 
 class Interval(NamedTuple):
@@ -46,7 +55,7 @@ class Parameter:
     name : str
         Not t, nor the name of a function or a constant. σ and sigma are one name.
     default : float or str
-        A number, or a formula in n and the other parameters.
+        A number, or a formula in n, tau and the other parameters.
     range : str, optional
         Comparisons such as "q > 1" or "3/2 <= q <= p + 2", separated by commas.
     recommended : float or str, optional
@@ -106,17 +115,55 @@ class Parameter:
         return Interval(lower[0], upper[0], not lower[1], upper[1])
 
 
+def whole_numbers(clauses: Sequence[str]) -> tuple[list[str], set[str]]:
+    """The clauses without those such as "m integer" or "m ∈ ℕ", and the names that those give.
+
+    ℕ starts at 1, and leaves that range behind.
+    """
+    others, names = [], set()
+    for clause in clauses:
+        if match := _WHOLE.fullmatch(clause.strip()):
+            names.add(spelled(match["name"]))
+            if match["positive"] or match["plus"] or match["set"] in ("N", "ℕ"):
+                others.append(f"{match['name']} >= 1")
+        else:
+            others.append(clause)
+    return others, names
+
+
+def without_value(ranges: Sequence[str], valued: Collection[str]) -> list[str]:
+    """The names in `ranges` that have no value: the free parameters of a family."""
+    sides = [side for chain in ranges for link in comparisons(chain) for side in link[::2]]
+    known = ["t", *SETTING_NAMES, *valued]
+    free: list[str] = []
+    # Names that stand alone come first, so that the pq of "pq > 1" can be read as a product.
+    for side in sorted(sides, key=len):
+        try:
+            parse(side, (*known, *free))
+        except InputError:
+            free += sorted(free_names(parse(side)) - {*known, *free})
+    return free
+
+
 def resolve(
-    declared: Sequence[Parameter], given: Mapping[str, Value], n: float | None = None
+    declared: Sequence[Parameter],
+    given: Mapping[str, Value],
+    n: float | None = None,
+    tau: float | None = None,
 ) -> dict[str, Value]:
-    """Each parameter's value, checked against its range. One that waits for n stays text."""
-    names = tuple(dict.fromkeys([*(parameter.name for parameter in declared), "n"]))
+    """Each parameter's value, checked against its range. One that waits for n or τ stays text.
+
+    τ comes with n, and is n by default.
+    """
+    names = tuple(dict.fromkeys([*(parameter.name for parameter in declared), *SETTING_NAMES]))
     pending = {
         parameter.name: given.get(parameter.name, parameter.default) for parameter in declared
     }
     known: dict[str, float] = {} if n is None else {"n": n}
     needs = {name: _needs(name, value, names) for name, value in pending.items()}
-    waiting = {"n"} if n is None and pending.get("n", "n") == "n" else set()
+    waiting = {name for name in SETTING_NAMES if n is None and pending.get(name, name) == name}
+    if n is not None and pending.get("tau", "tau") == "tau":
+        known["tau"] = n if tau is None else tau
     values: dict[str, Value] = {}
     while pending:
         name = next((name for name in pending if needs[name] <= known.keys() | waiting), None)
@@ -162,7 +209,8 @@ def _check_range(
 ) -> None:
     shown = f"{parameter.name} = {known[parameter.name]:.15g}"
     if n is not None and isinstance(given, str):
-        shown = f"at n = {n:g}, {parameter.name} = {given} = {known[parameter.name]:.6g}, which"
+        at = f"n = {n:g}" + (f", tau = {known['tau']:g}" if "tau" in names_in(given, names) else "")
+        shown = f"at {at}, {parameter.name} = {given} = {known[parameter.name]:.6g}, which"
     if parameter.integer and not float(known[parameter.name]).is_integer():
         raise InputError(f"{shown} must be a whole number")
     for left, sign, right in comparisons(parameter.range):

@@ -1,17 +1,24 @@
 """Checking printed bounds and orders against the derived ones."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
 import attrs
+import sympy
 
 from kfipm.analysis import quantities
-from kfipm.analysis.audit.claim_text import Constants, evaluate, read_domain, read_expression
-from kfipm.analysis.audit.findings import CONFIRMED, ESTIMATED, NOT_SUPPORTED, Finding
+from kfipm.analysis.audit.claim_text import (
+    Constants,
+    evaluate,
+    read_expression,
+    read_links,
+    variables_in,
+)
+from kfipm.analysis.audit.domains import read_domain
+from kfipm.analysis.audit.findings import CONFIRMED, NOT_SUPPORTED, Finding
 from kfipm.analysis.audit.inequality_claims import check_relation
 from kfipm.analysis.audit.published import (
-    constants_of,
     is_in_range,
     limits_on,
     printed_value,
@@ -21,14 +28,12 @@ from kfipm.analysis.bounds import inner_steps
 from kfipm.analysis.eligibility import check_eligibility
 from kfipm.analysis.enclosures.memo import per_kernel
 from kfipm.analysis.enclosures.precise import precise_kernel
-from kfipm.analysis.orders import exponent_text, fitted_order, order_text, uncertainties
 from kfipm.analysis.proving.evidence_text import number_text, point_text
 from kfipm.analysis.proving.relations import REFUTED, SAMPLED, Relation
 from kfipm.analysis.setting import DEFAULT_N, Setting, usual_setting
 from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.transcription import transcribe
-from kfipm.formulas.expressions import value_of
-from kfipm.kernels.claims import Bound, Claim, Order
+from kfipm.kernels.claims import Bound, Claim
 from kfipm.kernels.kernel import Kernel
 
 _SIGMA_AT_PSI = "(dpsi(varrho(Psi))/2)"
@@ -60,11 +65,23 @@ def check_lower_bound(claim: Bound, kernel: Kernel, constants: Constants) -> Fin
 
 
 def lower_bound_relation(claim: Bound, kernel: Kernel, constants: Constants) -> Relation:
+    name, where = variable_of(claim), lower_bound_where(claim, constants)
+    domain = read_domain(where, (name,), constants, precise_kernel(kernel))
+    return Relation(lower_bound_margin(claim, constants), ">=", (domain[name],), constants)
+
+
+def lower_bound_margin(claim: Bound, constants: Collection[str]) -> sympy.Expr:
     name = variable_of(claim)
     derived = read_expression(_DERIVED[claim.quantity], (name,))
-    margin = derived - read_expression(claim.formula, (name, *constants))
-    domain = read_domain(claim.where or f"{name} >= 1", (name,), constants, precise_kernel(kernel))
-    return Relation(margin, ">=", (domain[name],), constants)
+    return derived - read_expression(claim.formula, (name, *constants))
+
+
+def lower_bound_where(claim: Bound, constants: Collection[str]) -> str:
+    """Unless the claim limits its variable, that runs from 1."""
+    name = variable_of(claim)
+    links = read_links(claim.where, (name, *constants), allows_unequal=True)
+    is_limited = any(variables_in(larger - smaller, (name,)) for larger, _, smaller in links)
+    return claim.where if is_limited else f"{name} >= 1"
 
 
 def check_upper_bound(claim: Bound, kernel: Kernel, claims: Sequence[Claim]) -> Finding:
@@ -112,8 +129,12 @@ def _settings(claim: Bound, kernel: Kernel) -> Iterator[tuple[Kernel, Setting]]:
         if 0 < theta < 1 and tau > 0 and (n <= 10**12 or tau >= n or theta < 0.01)
     ]
     for at in dict.fromkeys(settings):
-        if is_in_range(claim, members[at.n], at):
-            yield members[at.n], at
+        try:
+            member = kernel.at(at.n, at.tau) if kernel.depends_on_tau else members[at.n]
+        except InputError:
+            continue
+        if is_in_range(claim, member, at):
+            yield member, at
 
 
 def derived_value(quantity: str, kernel: Kernel, at: Setting) -> float:
@@ -171,27 +192,3 @@ def diagonal_run(kernel: Kernel, n: int) -> int:
         alpha = 1 / kernel.d2psi(kernel.rho(math.sqrt(n) * abs(slope)))
         v, steps = math.sqrt(v * (v - alpha * slope)), steps + 1
     return steps
-
-
-def claimed_exponents(claim: Order, kernel: Kernel) -> tuple[float, float]:
-    constants = {name: float(value) for name, value in constants_of(claim, kernel).items()}
-    return value_of(claim.power, constants), value_of(claim.log_power, constants)
-
-
-def order_claim_text(power: float, log_power: float) -> str:
-    return order_text(exponent_text(power, 1e-9, 100, 4), exponent_text(log_power, 1e-9, 100, 4))
-
-
-def check_order(claim: Order, kernel: Kernel, power: float, log_power: float) -> Finding:
-    derived = fitted_order(kernel, claim.update)
-    if derived.power is None or derived.log_power is None:
-        return Finding(verdict=NOT_SUPPORTED, detail=f"no order is derived: {derived.reason}")
-    power_tolerance, log_tolerance = uncertainties(derived)
-    excess = (derived.power - power) / power_tolerance
-    if abs(excess) <= 1:
-        excess = (derived.log_power - log_power) / log_tolerance
-    detail = f"the derived order is {derived.formula}"
-    if excess > 1:
-        return Finding(verdict=NOT_SUPPORTED, detail=detail)
-    looser = ", which is tighter" if excess < -1 else ""
-    return Finding(verdict=CONFIRMED, basis=ESTIMATED, detail=detail + looser)
