@@ -60,6 +60,8 @@ class Kernel:
         The parameters' values. One that depends on n or τ is text, until `at` is called.
     definition : KernelDefinition
         What it was made from.
+    curvature : float or None
+        The ψ″(1) to which `normalized` has scaled it.
     depends_on_n : bool
         If so, it can be evaluated only after `at`. That includes a kernel that depends on τ.
     depends_on_tau : bool
