@@ -33,7 +33,7 @@ def test_theory_of_a_catalogue_kernel(name):
     if eligibility.eligible:
         check_runs(name)
     expected = reference_checks(name)
-    assert eligibility.eligible == expected["eligible"]
+    assert eligibility.eligible == eligibility.proved == expected["eligible"]
     for condition in eligibility.conditions:
         assert condition.holds == expected[condition.name], condition
 

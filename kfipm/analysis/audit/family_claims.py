@@ -26,7 +26,7 @@ from kfipm.analysis.audit.published import constants_of, variable_of
 from kfipm.analysis.conditions.subjects import WholeFamily
 from kfipm.analysis.eligibility import check_eligibility
 from kfipm.analysis.enclosures.precise import precise_kernel
-from kfipm.analysis.proving.decide import decide
+from kfipm.analysis.proving.decide import search
 from kfipm.analysis.proving.evidence_text import point_text
 from kfipm.analysis.proving.families.deciding import decide_on_family
 from kfipm.analysis.proving.families.members import Member, Members
@@ -118,7 +118,7 @@ def _check_goal(
             return None
         if not undefined and (point := undefined_at(kernel, relation)):
             undefined.append({**point, **member.values})
-        return decide(kernel, relation, prove=proves)
+        return search(kernel, relation, proves)
 
     lemma = partial(by_lemma, WholeFamily(family), partial(check_eligibility, family), goal)
     evidence = decide_on_family(Members(family, [goal.expression]), goal, on_member, lemma)

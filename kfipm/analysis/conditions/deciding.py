@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import attrs
+import sympy
 
 from kfipm.analysis.conditions import limits
 from kfipm.analysis.conditions.joins import with_joins
@@ -23,17 +24,17 @@ from kfipm.analysis.proving.evidence_steps import witness_step
 from kfipm.analysis.proving.relations import PROVED, SAMPLED, Evidence, Proof
 from kfipm.formulas.symbolic import t
 
+_N = sympy.Symbol("N")
 _BETA_FROM_RATIO = say(
-    "The condition says that {} decreases for {}. The derivative of that ratio is minus {}, "
-    "divided by {}.",
+    "The condition says that {} decreases for {}. The derivative of that ratio is {}, with {}.",
     t * D2(t) / D1(t),
     stated(t, ">", 1),
-    RELATIONS["beta"].expression,
-    D1(t) ** 2,
+    -_N / D1(t) ** 2,
+    stated(_N, "=", RELATIONS["beta"].expression),
 )
 _BETA_FROM_SHORTCUT = say(
-    "This numerator is the sum of {} and {}. The second term is positive, and so it is enough "
-    "that {}.",
+    "Now {} is the sum of {} and {}. The second term is positive, and so it is enough that {}.",
+    _N,
     D2(t) * BETA_SHORTCUT.expression,
     -t * D1(t) * D3(t),
     stated(BETA_SHORTCUT.expression, ">"),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from kfipm.analysis.conditions.statements import D2
 from kfipm.analysis.enclosures.precise import PreciseKernel, precise_kernel
 from kfipm.analysis.proving.arguments import say, stated
-from kfipm.analysis.proving.decide import Shortcut, decide
+from kfipm.analysis.proving.decide import Shortcut, decide, search
 from kfipm.analysis.proving.families.deciding import decide_on_family, kernel_fault, prove_on_family
 from kfipm.analysis.proving.families.members import Member, Members
 from kfipm.analysis.proving.proofs import Formula, prove
@@ -53,7 +53,7 @@ class WholeFamily:
     def decide(self, relation: Relation, shortcut: Shortcut | None = None) -> Evidence:
         def on_member(member: Member, proves: bool) -> Evidence | None:
             if member.kernel is not None:
-                return decide(_as_typed(member.kernel), relation, prove=proves)
+                return search(_as_typed(member.kernel), relation, proves)
             if relation.expression != D2(t):
                 return None
             step = say("Then {}.", stated(D2(1), "<="))

@@ -83,6 +83,18 @@ def decide(
     return _upheld(sampled, relation, proof) if prove else sampled
 
 
+def search(kernel: PreciseKernel, relation: Relation, is_thorough: bool) -> Evidence:
+    """For one member of a family, of which a witness is wanted and no proof."""
+    evidence = decide(kernel, relation, prove=False)
+    if not is_thorough or evidence.verdict != SAMPLED or len(relation.domain) > 1:
+        return evidence
+    formula = proofs.Formula.of(precise_kernel(kernel.kernel, True), is_suspect=True)
+    witness = proofs.prove(formula, relation.goal).witness
+    if witness is None or not _fails(kernel, relation, witness):
+        return evidence
+    return _refutation(kernel, relation, witness, set())
+
+
 def sampling_method(kernel: PreciseKernel) -> str:
     return HIGH if kernel.pieces else DOUBLE
 

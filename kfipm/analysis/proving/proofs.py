@@ -5,6 +5,7 @@ luck with the form of the formula but take one variable only. Last comes algebra
 may be enclosed.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR
@@ -36,22 +37,26 @@ from kfipm.kernels.piece import Piece
 DEFINED = "defined"
 
 # The work allowed to algebra, in the steps that `Signs` counts.
-_GLANCE, _FIRST_TRY, _LAST_TRY = 500, 1500, 9000
+_GLANCE, _FIRST_TRY, _LAST_TRY = 600, 2500, 9000
 _MOST_SLOPES = 3
 _MOST_OPERATIONS = 4000
 
 
 @attrs.frozen
 class Formula:
-    """What a proof knows of ψ: its pieces, the range of its parameters, and perhaps its balls."""
+    """What a proof knows of ψ: its pieces, the range of its parameters, and perhaps its balls.
+
+    One that `is_suspect` is searched for a witness, and algebra is only glanced at.
+    """
 
     pieces: tuple[Piece, ...]
     parameters: Region = ()
     on_balls: PreciseKernel | None = None
+    is_suspect: bool = False
 
     @staticmethod
-    def of(kernel: PreciseKernel) -> "Formula":
-        return Formula(kernel.kernel.pieces, (), kernel)
+    def of(kernel: PreciseKernel, is_suspect: bool = False) -> "Formula":
+        return Formula(kernel.kernel.pieces, (), kernel, is_suspect)
 
 
 def prove(formula: Formula, goal: Goal) -> Proof:
@@ -79,9 +84,18 @@ def together(proofs: Sequence[Proof]) -> Proof:
     return Proof(
         BALL if any(proof.method == BALL and proof.steps for proof in proofs) else EXACT,
         is_whole=all(proof.is_whole for proof in proofs),
-        steps=tuple(step for proof in proofs for step in proof.steps),
+        steps=tuple(_without_repeats([step for proof in proofs for step in proof.steps])),
         ranges=tuple(merged([piece for proof in proofs for piece in proof.ranges])),
     )
+
+
+def _without_repeats(steps: list[ProofStep]) -> Iterator[ProofStep]:
+    """Letters keep their meaning until they are given another."""
+    naming = None
+    for step in steps:
+        if step != naming:
+            yield step
+        naming = step if step.startswith("Put ") else naming
 
 
 @cache
@@ -132,13 +146,18 @@ def _on_span(formula: Formula, goal: Goal, span: Span, compare: _Compare) -> Pro
 def _on_side(formula: Formula, goal: Goal, span: Span, compare: _Compare) -> Proof:
     expression = _explicit(formula, goal, span, compare)
     search = None if expression is None else _Search(formula, goal, expression, span)
-    if search and (proof := search.by_algebra(_FIRST_TRY)):
+    if search and (proof := search.by_algebra(_GLANCE if formula.is_suspect else _FIRST_TRY)):
         return proof
     partial_proof = Proof(EXACT)
     is_inequality = goal.sign in (">", ">=")
     if is_inequality and not formula.parameters and len(goal.domain) == 1:
         partial_proof = _by_enclosures(formula, goal, expression, span, compare)
-    if partial_proof.is_whole or partial_proof.witness is not None or search is None:
+    if (
+        partial_proof.is_whole
+        or partial_proof.witness is not None
+        or search is None
+        or formula.is_suspect
+    ):
         return partial_proof
     gaps = _gaps(span, partial_proof.ranges)
     # On a short range, the bounds on a steep function have more to say. An end that is no double
@@ -329,7 +348,7 @@ class _Search:
             where = say("At {}", stated(span.symbol, "=", span.low))
         else:
             where = say("For {}", [s.statement for s in (*self.goal.domain[:-1], span)])
-        signs.work = _LAST_TRY
+        signs.work, signs.enclose = math.inf, None
         steps = narrate(signs, fact, self.goal.expression, where)
         is_enclosed = any(isinstance(part, ByEnclosure) for part in fact.support())
         is_numeric = span is not None and span.low.is_number and span.high.is_number

@@ -27,6 +27,7 @@ _LETTERS = "uvwyrsabcdghk"
 _NAMED, _UNPRINTED = 6, 30
 _MOST_STEPS = 14
 _MOST_EXPANSIONS_SHOWN = 4
+_ALWAYS_POSITIVE = ("exp", "power", "root", "pi")
 _SIGN_WORDS = {(1, True): "positive", (1, False): "not negative", (0, False): "zero"}
 _SIGN_WORDS |= {(-1, True): "negative", (-1, False): "not positive"}
 
@@ -46,90 +47,117 @@ class _Narrator:
         unused = (sympy.Symbol(letter) for letter in _LETTERS if letter not in taken)
         shown = sorted({index for part in fact.support() for index in part.subject.variables})
         for variable in (self.tower.variables[index] for index in shown):
-            if variable.expression.count_ops() > 2 and (letter := next(unused, None)) is not None:
+            is_long = variable.expression.count_ops() > (0 if variable.kind == "tanh" else 2)
+            if is_long and variable.symbols and (letter := next(unused, None)) is not None:
                 self.letters[variable.index] = letter
+        self.explained = {part.subject for part in fact.support() if not self.is_evident(part)}
 
     def steps(self, subject: sympy.Expr, where: ProofStep) -> list[ProofStep]:
         fact, formula = self.fact, self.formula(self.fact.subject)
-        names = [
-            stated(letter, "=", self.tower.variables[index].expression)
-            for index, letter in self.letters.items()
-        ]
-        steps = [say("Put {}.", names)] if names else []
+        steps = [say("Put {}.", self.namings())] if self.letters else []
         value = stated(subject, "=", formula) if subject != formula else subject
         words = _SIGN_WORDS[fact.sign, fact.is_strict]
         ending = "" if formula == 0 else f", which is {words}"
         reasons = list(self.reasons(fact))
-        steps.append(joined(where, say(f", we have {{}}{ending}", value), self.closing(reasons)))
+        sentence = say(f", we have {{}}{ending}", value)
+        steps.append(joined(where, self.positive_functions(), sentence, self.closing(reasons)))
         if len(reasons) > _MOST_STEPS:
             left = len(reasons) - _MOST_STEPS
             reasons[_MOST_STEPS:] = [say(f"The proof ends with {left} more steps of these kinds.")]
         return steps + reasons
 
+    def namings(self) -> list[sympy.Basic]:
+        earlier: dict[sympy.Expr, sympy.Expr] = {}
+        namings = []
+        for index, letter in self.letters.items():
+            expression = self.tower.variables[index].expression
+            namings.append(stated(letter, "=", expression.xreplace(earlier)))
+            earlier[expression] = letter
+        return namings
+
+    def positive_functions(self) -> ProofStep:
+        """The crudest limits of the functions for which those depend on the range."""
+        used = self.tower.used_in(self.fact.subject)
+        shown = [
+            self.limits(variable, self.signs.limits(variable)[0])
+            for variable in used
+            if variable.kind not in (*_ALWAYS_POSITIVE, "symbol") and self.is_positive(variable)
+            if variable.symbols
+        ]
+        return say(", where {}", shown) if shown else say("")
+
     def closing(self, reasons: list[ProofStep]) -> str:
         if reasons:
             return " for the following reasons." if len(reasons) > 1 else " for this reason."
-        if not self.tower.symbols_of(self.fact.subject):
-            return "."
-        return " factor by factor." if isinstance(self.fact, ByFactors) else " term by term."
+        return " by inspection." if self.tower.symbols_of(self.fact.subject) else "."
 
     def formula(self, x: Quotient) -> sympy.Expr:
-        """In factors, with names for the long ones."""
+        """In factors, each with the sign that makes it positive, and with names for long ones."""
         if x == 0:
             return sympy.S.Zero
         (number, _), *factors = factors_of(x)
+        for factor, power in factors:
+            number *= self.orientation(factor) ** abs(power)
         product = sympy.Mul(*(self.polynomial(factor) ** power for factor, power in factors))
         scale = self.tower.expression(number)
         if product.is_Add and abs(scale) != 1:
             return sympy.Mul(scale, product, evaluate=False)
         return scale * product
 
+    def orientation(self, factor: Quotient) -> int:
+        fact = (
+            self.signs.known(factor) if self.tower.symbols_of(factor) else self.signs.sign(factor)
+        )
+        return -1 if fact is not None and fact.sign < 0 else 1
+
     def polynomial(self, x: Quotient) -> sympy.Expr:
-        is_explained = any(fact.subject == x and not self.is_evident(fact) for fact in self.support)
-        if x.size < _NAMED or not (is_explained or x.size > _UNPRINTED):
-            return self.tower.expression(x, self.letters)
+        if x.size < _NAMED or x not in self.explained:
+            return self.written_out(x)
         return self.polynomials.setdefault(x, sympy.Symbol(f"P_{len(self.polynomials) + 1}"))
 
-    @property
-    def support(self) -> Iterator[Fact]:
-        return self.fact.support()
+    def written_out(self, x: Quotient) -> sympy.Expr:
+        return self.tower.expression(x * self.orientation(x), self.letters)
 
     def name(self, variable: Variable) -> sympy.Expr:
         return self.letters.get(variable.index, variable.expression)
 
-    def claim(self, fact: Fact) -> sympy.Basic:
-        sign = {1: ">", -1: "<", 0: ""}[fact.sign] + ("" if fact.is_strict else "=")
-        return stated(self.formula(fact.subject), sign)
+    def claim(self, fact: Fact, factor: int = 1) -> sympy.Basic:
+        """About `factor` times its subject. A fraction speaks for itself."""
+        formula = self.formula(fact.subject * factor)
+        sign = {1: ">", -1: "<", 0: ""}[fact.sign * factor] + ("" if fact.is_strict else "=")
+        return formula if formula.is_Rational else stated(formula, sign)
 
     def is_evident(self, fact: Fact) -> bool:
-        """A number, a symbol against its limit, or a sum of terms that are all of one sign."""
+        """A number, a variable against its crudest limit, or a short sum of terms of one sign."""
         x, used = fact.subject, self.tower.used_in(fact.subject)
         if isinstance(fact, ByFactors):
             return all(map(self.is_evident, fact.premises))
         if not fact.premises and not isinstance(fact, ByEnclosure):
             return True
-        if x.top.total_degree() == 1 and [v.kind for v in used] == ["symbol"]:
-            return True
+        if x.top.total_degree() == 1 and len(used) == 1 and isinstance(fact, ByCoefficients):
+            is_stated = used[0].kind == "symbol" or self.is_positive(used[0])
+            if is_stated and fact.limits == self.signs.limits(used[0])[0]:
+                return True
         is_one_sign = len({coefficient > 0 for coefficient in x.top.coeffs()}) == 1
-        return is_one_sign and x.bottom.is_one() and all(map(self.is_plainly_positive, used))
+        is_short = x.bottom.is_one() and x.size <= _UNPRINTED
+        odd = [v for v in used if any(powers[v.index] % 2 for powers in x.top.monoms())]
+        return is_one_sign and is_short and all(map(self.is_positive, odd))
 
-    def is_plainly_positive(self, variable: Variable) -> bool:
-        if variable.kind in ("exp", "power", "root", "pi"):
+    def is_positive(self, variable: Variable) -> bool:
+        """By its crudest limits, which the reader has been told."""
+        if variable.kind in _ALWAYS_POSITIVE:
             return True
-        sign = self.signs.known(variable.value)
-        if variable.kind == "symbol" or sign is None:
-            low = next((limits.low for limits in self.signs.limits(variable)), None)
-            number = low.value.rational() if low else None
-            return number is not None and number >= 0
-        return sign.sign > 0 and not (variable.symbols and variable.kind in ("sin", "cos"))
+        if not variable.symbols:
+            return self.orientation(variable.value) > 0
+        low = next((limits.low for limits in self.signs.known_limits(variable)), None)
+        number = low.value.rational() if low else None
+        return number is not None and number >= 0
 
     def reasons(self, fact: Fact) -> Iterator[ProofStep]:
         if fact in self.told:
             return
         self.told.add(fact)
-        if self.is_evident(fact) and not (
-            fact.subject in self.polynomials or isinstance(fact, ByFactors)
-        ):
+        if self.is_evident(fact):
             return
         premises = list(fact.premises)
         if not isinstance(fact, ByFactors):
@@ -151,8 +179,7 @@ class _Narrator:
             variables = [self.name(variable) for variable in self.tower.used_in(x)]
             words = f"The factor {{}} is a polynomial of {x.size} terms in {{}}. "
             return say(words, self.polynomials[x], variables)
-        written = self.tower.expression(x, self.letters)
-        return say("Here {}. ", stated(self.polynomials[x], "=", written))
+        return say("Here {}. ", stated(self.polynomials[x], "=", self.written_out(x)))
 
     def expansions(self, fact: Fact) -> tuple[list[Fact], list[Fact]]:
         """The facts that follow from coefficients alone, from this one down; and those below."""
@@ -190,55 +217,61 @@ class _Narrator:
         }
         ordered = sorted(used, key=lambda pair: -pair[0].index)
         halved = ", halving a range where that is needed" if halves else ""
-        others = ", save those that follow" if rest else ""
+        others = ", by the steps that follow" if rest else ""
+        has_choice = len({variable for variable, _ in used}) < len(used)
+        choice = " Of two ranges for one variable, take the first that serves." * has_choice
         return say(
             "To see that {}, use {}. Expand in these variables one after another: in powers of the "
             f"distance from a single limit, and in the Bernstein basis between two{halved}. Factor "
-            f"at each stage. Every coefficient then has that sign or is zero{others}.",
-            self.claim(fact),
+            f"at each stage.{choice} Then no coefficient is negative{others}.",
+            self.claim(fact, fact.sign or 1),
             [self.limits(variable, limits) for variable, limits in ordered],
         )
 
     def reason(self, fact: Fact) -> ProofStep:
-        claim, premises = self.claim(fact), fact.premises
+        """Told of the subject with the sign that makes it positive."""
+        flip = fact.sign or 1
+        claim, premises = self.claim(fact, flip), fact.premises
         if isinstance(fact, ByCoefficients):
-            return self.coefficients(fact)
+            return self.coefficients(fact, flip)
         if isinstance(fact, ByDiscriminant):
-            words = "We have {}, since as a quadratic in {} it has the leading coefficient {} and "
-            words += "the discriminant {}."
-            return say(words, claim, self.name(fact.variable), *map(self.claim, premises))
+            return say(
+                "We have {}, since as a quadratic in {} it has the leading coefficient {} and the "
+                "discriminant {}.",
+                *(claim, self.name(fact.variable), self.claim(premises[0], flip)),
+                self.claim(premises[1]),
+            )
         if isinstance(fact, BySquaring):
-            words = "We have {}, since of its terms with and without {} one is {}, and the "
-            words += "difference of their squares, that without less that with, is {}."
-            return say(words, claim, self.name(fact.root), *map(self.claim, premises))
+            larger, gap = premises
+            return say(
+                "We have {}, since it is the sum of a multiple of {} and a rest. One of the two is "
+                "{}, and its square exceeds that of the other by {}.",
+                *(claim, self.name(fact.root), self.claim(larger, flip)),
+                self.claim(gap, gap.sign or 1),
+            )
         if isinstance(fact, ByRaising):
             factor, rival, exponent, gap = premises
-            words = (
-                "We have {}, since it is {} times the excess of {} over {}, and on raising these "
-            )
-            words += "two to the power {} their difference becomes {}."
-            power, raised = self.name(fact.power), self.formula(1 / exponent.subject)
             return say(
-                words, claim, self.claim(factor), power, self.claim(rival), raised, self.claim(gap)
+                "We have {}, since it is {} times the excess of {} over {}. Raised to the power {}, "
+                "the first exceeds the second by {}.",
+                *(claim, self.claim(factor, flip), self.name(fact.power), self.claim(rival)),
+                *(self.formula(1 / exponent.subject), self.claim(gap)),
             )
         if isinstance(fact, BySlope):
             scale, slope, start = premises
             divided = say("it") if fact.divisor == 1 else say("divided by {} it", self.claim(scale))
-            value = self.claim(start) if start.sign else sympy.S.Zero
             at = stated(fact.symbol.expression, "=", self.formula(fact.end))
             words = "We have {}, since {} has the value {} at {}, and the derivative {}."
-            return say(words, claim, divided, value, at, self.claim(slope))
+            return say(words, claim, divided, self.claim(start, flip), at, self.claim(slope, flip))
         return say("That {} is shown by enclosures, as follows.", claim)
 
-    def coefficients(self, fact: ByCoefficients) -> ProofStep:
-        claim, limits, x = self.claim(fact), fact.limits, self.name(fact.variable)
-        since, terms = self.limits(fact.variable, limits), fact.premises
-        values = [self.claim(term) if term.sign else sympy.S.Zero for term in terms]
-        if limits.low and limits.high and len(terms) == 2:
-            words = (
-                "We have {}, since it is linear in {}, with {} at the lower limit and {} at the "
-            )
-            return say(words + "upper.", claim, since, *values)
+    def coefficients(self, fact: ByCoefficients, flip: int) -> ProofStep:
+        claim, limits, x = self.claim(fact, flip), fact.limits, self.name(fact.variable)
+        since = self.limits(fact.variable, limits)
+        values = [self.claim(term, flip) for term in fact.premises]
+        if limits.low and limits.high and len(values) == 2:
+            words = "We have {}, since it is linear in {}, and is {} at the lower limit and {} at "
+            return say(words + "the upper.", claim, since, *values)
         if limits.low and limits.high:
             words = "We have {}, since {}, and on that range its Bernstein coefficients in {} are "
             return say(words + "positive multiples of {}.", claim, since, x, values)

@@ -1,5 +1,7 @@
 """Quotients of polynomials in numbered variables, with rational coefficients."""
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -15,8 +17,11 @@ _RING = fmpq_mpoly_ctx.get(("x", VARIABLES), "lex")
 _GENERATORS = _RING.gens()
 _ONE = _RING.constant(1)
 # Of terms, in one product. Beyond it a proof is given up.
-_MOST_PAIRS = 1_000_000
-_MOST_TERMS = 20_000
+_MOST_PAIRS = 200_000
+_MOST_TERMS = 4000
+
+# Is told of the work that each result took, in the units of `Quotient.work`.
+METER: ContextVar[Callable[[float], None] | None] = ContextVar("meter", default=None)
 
 
 class Quotient:
@@ -25,6 +30,8 @@ class Quotient:
     def __init__(self, top: "Polynomial | int | Fraction", bottom: Polynomial = _ONE) -> None:
         if isinstance(top, int | Fraction):
             top = _RING.constant(fmpq(top.numerator, top.denominator))
+        if (meter := METER.get()) is not None:
+            meter(0.04 + _work(top) / 12 if bottom.is_one() else 0.1 + _work(top) + _work(bottom))
         if not bottom.is_one():
             if bottom.is_zero():
                 raise Unsupported("a division by zero")
@@ -48,6 +55,11 @@ class Quotient:
     @property
     def size(self) -> int:
         return len(self.top) + len(self.bottom) - 1
+
+    @property
+    def work(self) -> float:
+        """Roughly what cancelling it takes. One unit is a few dozen operations on short ones."""
+        return _work(self.top) + _work(self.bottom)
 
     def rational(self) -> Fraction | None:
         """Its value, if it has no variable."""
@@ -144,6 +156,15 @@ def between(coefficients: list[Quotient], low: Quotient, high: Quotient) -> list
     """The cₖ with Σ aₖxᵏ = Σ cₖλᵏ(1 − λ)ⁿ⁻ᵏ, where x = (1 − λ)·low + λ·high."""
     in_share = [c * (high - low) ** k for k, c in enumerate(shifted(coefficients, low))]
     return shifted(in_share[::-1], Quotient(1))[::-1]
+
+
+def _work(polynomial: Polynomial) -> float:
+    if len(polynomial) < 3:
+        return 0.0
+    bits = max(polynomial.coefficient(k).height_bits() for k in (0, len(polynomial) - 1))
+    return float(
+        len(polynomial) * (1 + int(polynomial.total_degree()) / 16) * (1 + bits / 128) / 150
+    )
 
 
 def _lifted(value: Operand) -> Quotient:

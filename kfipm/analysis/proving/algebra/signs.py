@@ -25,6 +25,7 @@ from kfipm.analysis.proving.algebra.facts import (
 )
 from kfipm.analysis.proving.algebra.function_bounds import End, Limits, limits_of
 from kfipm.analysis.proving.algebra.quotients import (
+    METER,
     VARIABLES,
     Quotient,
     between,
@@ -41,11 +42,12 @@ from kfipm.formulas.arithmetic.program import Unsupported
 Encloser = Callable[[sympy.Expr, Span], Sequence[ProofStep] | None]
 _Rule = Callable[[], Fact | None]
 
-_PROBES = 24
-_PROBE_BITS = 160
+_ZERO = fmpq(0)
+_PROBES = 16
+_PROBE_BITS = 110
 _MOST_HALVINGS = 3
 _MOST_NESTED = 40
-_HIGHEST_DEGREE = 80
+_HIGHEST_DEGREE = 60
 _MOST_TERMS_FACTORED = 1500
 _MOST_TERMS_BEFORE_ENCLOSING = 20
 _COST_OF_AN_ENCLOSURE = 600
@@ -58,7 +60,7 @@ class OutOfWork(Exception):
 class Signs:
     """Signs on one region. `work` may still be spent, and `enclose`, if set, is a last resort."""
 
-    def __init__(self, region: Region, work: int) -> None:
+    def __init__(self, region: Region, work: float) -> None:
         self.region, self.work = region, work
         self.enclose: Encloser | None = None
         self.tower = Tower(self._exceeds)
@@ -67,6 +69,7 @@ class Signs:
         self._failed: dict[Quotient, tuple[int, bool]] = {}
         self._pending: set[Quotient] = set()
         self._limits: dict[int, list[Limits]] = {}
+        self._seen_signs: dict[Quotient, set[int]] = {}
         self._probed: dict[int, list[fmpq | None]] = {}
         for span in region:  # In this order, so that the limits of each name earlier ones only.
             self.limits(self.tower.used_in(self.tower.convert(span.symbol))[0])
@@ -82,12 +85,14 @@ class Signs:
             return None
         if len(self._pending) > _MOST_NESTED:
             return None
-        self._spend(1 + x.size // 4)
+        self._spend(1 + 4 * x.work)
         self._pending.add(x)
+        outer_meter = METER.set(self._spend)
         try:
             fact = self._search(x, slopes)
         finally:
             self._pending.discard(x)
+            METER.reset(outer_meter)
         if fact is None:
             self._failed[x] = effort
         else:
@@ -96,6 +101,9 @@ class Signs:
 
     def known(self, x: Quotient) -> Fact | None:
         return self._known.get(x)
+
+    def known_limits(self, variable: Variable) -> list[Limits]:
+        return self._limits.get(variable.index, [])
 
     def limits(self, variable: Variable) -> list[Limits]:
         if variable.index not in self._limits:
@@ -133,7 +141,7 @@ class Signs:
         finally:
             self.enclose = enclose
 
-    def _spend(self, work: int) -> None:
+    def _spend(self, work: float) -> None:
         self.work -= work
         if self.work < 0:
             raise OutOfWork
@@ -242,7 +250,6 @@ class Signs:
         low, high = limits.low, limits.high
         if low or high:
             powers = coefficients_in(x.top, variable.index)
-            self._spend(len(powers) * (len(powers) + x.size) // 16)
             if low and high:
                 terms = between(powers, low.value, high.value)
             else:
@@ -384,6 +391,12 @@ class Signs:
 
     def _probed_signs(self, x: Quotient) -> set[int]:
         """The signs at a few points. They steer the search, and prove nothing."""
+        if x not in self._seen_signs:
+            self._spend(0.3 + 10 * x.work)
+            self._seen_signs[x] = self._signs_at_probes(x)
+        return self._seen_signs[x]
+
+    def _signs_at_probes(self, x: Quotient) -> set[int]:
         columns = {index: self._probe(self.tower.variables[index]) for index in x.variables}
         signs = set()
         for row in range(_PROBES if columns else 1):
@@ -391,7 +404,7 @@ class Signs:
                 index: y for index, column in columns.items() if (y := column[row]) is not None
             }
             if len(known) == len(columns):
-                point = [known.get(index, fmpq(0)) for index in range(VARIABLES)]
+                point = [known.get(index, _ZERO) for index in range(VARIABLES)]
                 value = x.top(*point) * x.bottom(*point)
                 signs.add((value > 0) - (value < 0))
             if signs >= {1, -1}:
@@ -404,7 +417,7 @@ class Signs:
                 balls = [ball_of(variable.expression, point) for point in self._points]
             self._probed[variable.index] = [
                 value.mid().fmpq()
-                if value.rel_accuracy_bits() > 100 and 1e-60 < abs(value) < 1e60
+                if value.rel_accuracy_bits() > 70 and 1e-60 < abs(value) < 1e60
                 else None
                 for value in balls
             ]

@@ -30,12 +30,12 @@ from kfipm.formulas.symbolic import t
 from kfipm.kernels.family import KernelFamily
 from kfipm.kernels.piece import Piece
 
-# Decides the relation for one member, and also tries to prove it there if told to.
+# Decides the relation for one member, thoroughly if told to.
 OnMember = Callable[[Member, bool], Evidence | None]
 
 _BEFORE_THE_PROOF = 4
-_IN_FULL = 3
-_MOST_MEMBERS = 90
+_IN_FULL = 2
+_MOST_MEMBERS = 60
 _PSI, _DPSI = sympy.Function("psi"), sympy.Function("dpsi")
 
 
@@ -156,7 +156,7 @@ class _Tried:
     def refutation(self, members: Iterator[Member], in_full: int) -> Evidence | None:
         listed = list(members)
         suspects = sorted(listed, key=lambda member: not member.is_suspect)
-        count = in_full and in_full + min(2 * in_full, sum(member.is_suspect for member in listed))
+        count = in_full and in_full + min(in_full, sum(member.is_suspect for member in listed))
         quick = [(member, False) for member in listed if member not in self.samples]
         for member, is_full in [*quick, *((member, True) for member in suspects[:count])]:
             if (evidence := self.on_member(member, is_full)) is None:

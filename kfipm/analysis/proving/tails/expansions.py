@@ -29,7 +29,7 @@ Term = tuple[Monomial, Number]
 Expansion = tuple[Term, ...]
 
 _HIGHEST_PRODUCT = 8
-_MOST_PRODUCTS = 60_000
+_MOST_PRODUCTS = 40_000
 
 
 class TooShort(Exception):
@@ -42,7 +42,6 @@ class Expansions:
     def __init__(self, tail: Tail, length: int) -> None:
         self.tail, self.length = tail, length
         self.monomials, self.numbers = tail.monomials, tail.monomials.numbers
-        self._products = 0
 
     def arithmetic(self) -> Arithmetic:
         add, times, over = self.add, self.multiply, self.divide
@@ -134,8 +133,8 @@ class Expansions:
         return self.summed((*f, *g))
 
     def multiply(self, f: Expansion, g: Expansion) -> Expansion:
-        self._products += len(f) * len(g)
-        if self._products > _MOST_PRODUCTS:
+        self.monomials.products += len(f) * len(g)
+        if self.monomials.products > _MOST_PRODUCTS:
             raise Unsupported("too long an expansion")
         product, times = self.monomials.product, self.numbers.multiply
         return self.summed((product(m, n), times(c, d)) for m, c in f for n, d in g)

@@ -42,6 +42,7 @@ class Monomials:
 
     def __init__(self, numbers: Numbers) -> None:
         self.numbers = numbers
+        self.products = 0  # Of terms, on all the tails that were tried.
         self.product, self.compare = cache(self._product), cache(self._compare)
         self.by_size = cmp_to_key(self.compare)
 
