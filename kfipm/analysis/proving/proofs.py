@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import attrs
@@ -98,7 +98,7 @@ def _without_repeats(steps: list[ProofStep]) -> Iterator[ProofStep]:
         naming = step if step.startswith("Put ") else naming
 
 
-@cache
+@lru_cache(maxsize=4096)
 def derivative(formula: sympy.Expr, order: int) -> sympy.Expr:
     return formula if order == 0 else slope_of(derivative(formula, order - 1))
 
