@@ -25,6 +25,7 @@ from kfipm.formulas.arithmetic.program import Unsupported
 # A higher whole power of a positive base gets a variable of its own.
 _HIGHEST_POWER = 24
 _HIGHEST_MULTIPLE = 6
+_MOST_BITS = 50_000
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
 
 
@@ -323,6 +324,11 @@ class Tower:
                 rest = (exponent - other.arguments[1] * k).rational()
                 if other.arguments[0] == base and rest is not None and _is_small_whole(rest):
                     return other.value**k * base ** int(rest)
+        number = exponent.rational()
+        if number is not None and not self.symbols_of(base):
+            bits = max(c.height_bits() for part in (base.top, base.bottom) for c in part.coeffs())
+            if bits > 1 and (bits * abs(number) > _MOST_BITS or number.denominator > _MOST_BITS):
+                raise Unsupported("a constant that SymPy would work out to too many digits")
         shown = sympy.Pow(self._shown(base), self.expression(exponent), evaluate=False)
         return self._variable("power", (base, exponent), shown)
 

@@ -40,7 +40,7 @@ def regions_of(family: KernelFamily, values: Mapping[sympy.Symbol, int]) -> list
     gaps = [(c.gts - c.lts, "=" in c.rel_op) for c in open_ones if c.rel_op != "!="]
     excluded = [c.lhs - c.rhs for c in open_ones if c.rel_op == "!="][:_MOST_EXCLUSIONS]
     cases = (
-        _regions(
+        _in_either_order(
             symbols,
             [*gaps, *((side * gap, False) for side, gap in zip(sides, excluded, strict=True))],
         )
@@ -65,6 +65,15 @@ def whole_values(family: KernelFamily) -> list[dict[sympy.Symbol, int]]:
         return []
     choices = (dict(zip(ranges, row, strict=True)) for row in itertools.product(*ranges.values()))
     return [values for values in choices if regions_of(family, values)]
+
+
+def _in_either_order(
+    symbols: Sequence[sympy.Symbol], gaps: list[tuple[sympy.Expr, bool]]
+) -> list[Region]:
+    """A condition such as p < 1/q limits p by q, but not q by p."""
+    regions = _regions(symbols, gaps)
+    is_coupled = any(len(gap.free_symbols) > 1 for gap, _ in gaps)
+    return regions + _regions(symbols[::-1], gaps)[:2] if regions and is_coupled else regions
 
 
 def _regions(symbols: Sequence[sympy.Symbol], gaps: list[tuple[sympy.Expr, bool]]) -> list[Region]:
