@@ -44,8 +44,8 @@ def test_ranges_of_every_shape(family):
     ("formula", "ranges", "failing"),
     [
         ("(t^(p+1)-1)/(p+1) - log(t)", "0 <= p <= 1.001", "psi3_negative"),
+        (f"{CLASSICAL} + lam*tan(pi*(1-t)/(3*t+2))^2", "0 < lam <= 8/(25 pi)", "two_psi2_squared"),
         (POWER, "0.999 < q, q != 1", "e_convex"),
-        (f"{CLASSICAL} + c*(1/t - 1)^2", "0 < c < 1", "two_psi2_squared"),
     ],
 )
 def test_a_family_is_refuted_at_a_member(formula, ranges, failing):

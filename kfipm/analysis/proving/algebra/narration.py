@@ -252,8 +252,8 @@ class _Narrator:
         if isinstance(fact, ByRaising):
             factor, rival, exponent, gap = premises
             return say(
-                "We have {}, since it is {} times the excess of {} over {}. Raised to the power {}, "
-                "the first exceeds the second by {}.",
+                "We have {}, since it is {} times the excess of {} over {}. Raised to the power "
+                "{}, the first exceeds the second by {}.",
                 *(claim, self.claim(factor, flip), self.name(fact.power), self.claim(rival)),
                 *(self.formula(1 / exponent.subject), self.claim(gap)),
             )
