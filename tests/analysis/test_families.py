@@ -44,7 +44,6 @@ def test_ranges_of_every_shape(family):
     ("formula", "ranges", "failing"),
     [
         ("(t^(p+1)-1)/(p+1) - log(t)", "0 <= p <= 1.001", "psi3_negative"),
-        (f"{CLASSICAL} + lam*tan(pi*(1-t)/(3*t+2))^2", "0 < lam <= 8/(25 pi)", "two_psi2_squared"),
         (POWER, "0.999 < q, q != 1", "e_convex"),
     ],
 )
@@ -54,6 +53,13 @@ def test_a_family_is_refuted_at_a_member(formula, ranges, failing):
     t, ((name, value),) = point.pop("t"), point.items()
     kfipm.get_family(f"{formula}; {ranges}").member(**point)  # It is in range.
     assert Oracle(formula.replace(name, f"({value})")).margin(failing, t) < 0
+
+
+def test_cai_tan2_fails_for_small_values_of_its_parameter():
+    claim = kfipm.Inequality("2 d2psi(t)^2 > dpsi(t) d3psi(t)", "t < 1, lam < 0.02")
+    witness = kfipm.audit("cai_tan2", claim).findings[0].witness
+    oracle = Oracle(f"{CLASSICAL} + {witness['lam']}*tan(pi*(1-t)/(3*t+2))^2")
+    assert oracle.margin("two_psi2_squared", witness["t"]) < 0
 
 
 def test_a_range_with_an_undefined_member_is_not_proved():

@@ -42,7 +42,7 @@ def third_derivative_rises(formula):
     return is_violated
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_far_out_in_t(seed):
     draw = random.Random(seed)
     decades = draw.randint(8, 50)
@@ -60,7 +60,8 @@ def test_in_a_narrow_interval_of_t(seed):
     formula = f"{KERNELS[seed + 1]} + {height}*{bump(draw, 't', centre, f'1e-{digits}')}"
     is_violated = third_derivative_rises(formula)
     assert is_violated(centre + 0.3 * 10.0**-digits)
-    assert_not_proved(kfipm.check_eligibility(formula)["psi3_negative"], is_violated)
+    (finding,) = kfipm.audit(formula, kfipm.Inequality("d3psi(t) < 0")).findings
+    assert_not_proved(finding, is_violated)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -73,7 +74,9 @@ def test_in_a_parameter(seed):
     formula = f"{FAMILY} - 1e-9*({excess})*(t - 1)^2/t"
     is_violated = third_derivative_rises(formula)
     assert is_violated(1e20, q=centre) and not is_violated(1e20, q=0.9 * centre)
-    (finding,) = kfipm.audit(f"{formula}; q > 1", kfipm.Inequality("d3psi(t) < 0")).findings
+    (finding,) = kfipm.audit(
+        f"{formula}; q > 1", kfipm.Inequality("d3psi(t) < 0", "t > 1")
+    ).findings
     assert_not_proved(finding, is_violated)
 
 

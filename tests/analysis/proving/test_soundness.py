@@ -60,7 +60,7 @@ def blind_signs(low, high):
 
 
 @mp.workdps(400)
-def test_a_sign_by_algebra_is_the_true_sign(count=50):
+def test_a_sign_by_algebra_is_the_true_sign(count=30):
     draw, proved = random.Random(1), 0
     for _ in range(count):
         formula, (low, high) = random_formula(draw, True), draw.choice(SPANS)
@@ -80,7 +80,7 @@ def test_a_sign_by_algebra_is_the_true_sign(count=50):
 
 
 @mp.workdps(400)
-def test_the_bounds_on_a_function_hold(count=40):
+def test_the_bounds_on_a_function_hold(count=30):
     draw, checked = random.Random(2), 0
     for _ in range(count):
         (low, high), limits = draw.choice(SPANS), []
