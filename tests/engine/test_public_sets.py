@@ -90,3 +90,10 @@ def test_case_that_broke_a_public_solver(name, method, presolve):
     assert answer.status == {"optimal": 0, "infeasible": 2, "unbounded": 3}[case["expect_status"]]
     if answer.status == 0:
         assert is_right(answer.fun, case["expect_objective"])
+
+
+def test_the_line_search_comes_down_from_high_on_a_steep_barrier():
+    """There each Newton step on Ψ is tiny, and must not be taken for convergence."""
+    problem = public_problem("netlib", "e226")
+    result = kfipm.solve(problem, "double_exponential", max_iterations=100)
+    assert_verdict(problem, result, "optimal", netlib_objectives()["e226"])

@@ -18,7 +18,7 @@ from kfipm.analysis.asymptotics.signs import Signs
 from kfipm.analysis.asymptotics.terms import Term, X
 from kfipm.analysis.enclosures.precise import PreciseKernel
 from kfipm.formulas.arithmetic.balls import BASE_PRECISION, PRECISIONS, precision, sharpen
-from kfipm.formulas.symbolic import t
+from kfipm.formulas.symbolic import slope_of, t
 
 _TWO, _FOUR = Term(sympy.Integer(2)), Term(sympy.Integer(4))
 
@@ -47,12 +47,12 @@ class Behaviour:
 
 
 def behaviour_of(psi: Expr, signs: Signs, effort: Effort) -> Behaviour:
-    slope = psi.diff(t)
+    slope = slope_of(psi)
     far, near = (Expander({t: x}, signs, effort) for x in (X, X**-1))
     growth = far.leading(slope)
     if far.scale.trend(growth.monomial) == 0:
         return Behaviour(growth)
-    barrier, curvature = near.leading(-slope), near.leading(slope.diff(t))
+    barrier, curvature = near.leading(-slope), near.leading(slope_of(slope))
     for end, term in ((far, growth), (near, barrier), (near, curvature)):
         if end.scale.sign(term.coefficient) <= 0 or end.scale.trend(term.monomial) <= 0:
             raise Undecided("the formula does not behave as an eligible kernel does")

@@ -8,7 +8,7 @@ from sympy import Expr
 from kfipm.analysis.asymptotics.effort import Undecided
 from kfipm.formulas.evaluation import UndefinedError, unrolled
 from kfipm.formulas.parser import parse
-from kfipm.formulas.symbolic import t, to_sympy
+from kfipm.formulas.symbolic import slope_of, t, to_sympy
 from kfipm.formulas.syntax import exact, number, substitute
 from kfipm.kernels.family import KernelFamily
 from kfipm.kernels.kernel import Kernel
@@ -24,7 +24,7 @@ def formula_of(kernel: Kernel | KernelFamily) -> Expr:
     psi = in_n(kernel, kernel.definition.formula)
     if kernel.curvature is None:
         return psi
-    return sympy.Rational(exact(kernel.curvature)) / at_1(psi.diff(t, 2), -1) * psi
+    return sympy.Rational(exact(kernel.curvature)) / at_1(slope_of(slope_of(psi)), -1) * psi
 
 
 def in_n(kernel: Kernel, formula: str) -> Expr:

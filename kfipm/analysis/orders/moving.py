@@ -38,7 +38,7 @@ from kfipm.analysis.asymptotics.terms import (
 from kfipm.analysis.orders.formula import N, at_1
 from kfipm.formulas.arithmetic.balls import BASE_PRECISION, PRECISIONS, precision, sharpen
 from kfipm.formulas.arithmetic.quadrature import gauss_legendre, integrate
-from kfipm.formulas.symbolic import t
+from kfipm.formulas.symbolic import slope_of, t
 
 _RATE = sympy.Symbol("_rate", positive=True)  # m
 _HALF = sympy.S.Half
@@ -60,7 +60,7 @@ class MovingBehaviour:
 
 
 def behaviour_in_n(psi: Expr, update: str, effort: Effort) -> MovingBehaviour:
-    slope = psi.diff(t)
+    slope = slope_of(psi)
     with suppress(Undecided):  # Rounded decimals leave ψ′(1) a hair off 0.
         if Expander({N: X}, Point(), effort).leading(at_1(slope, 1)).coefficient != 0:
             slope -= at_1(slope, 1)
@@ -127,7 +127,7 @@ class _Side(ABC):
     direction: int
 
     def __init__(self, slope: Expr, effort: Effort) -> None:
-        self.slope, self.curvature, self.effort = slope, slope.diff(t), effort
+        self.slope, self.curvature, self.effort = slope, slope_of(slope), effort
         self.scale = Scale(Point(), effort)
         self._expanders: dict[Monomial, list[tuple[Point, Expander]]] = {}
         self._last_rates: list[Monomial] = []
@@ -211,7 +211,7 @@ class _Side(ABC):
     def _near_1(self) -> list[Term]:
         """ψ″(1) and ψ‴(1), from this side."""
         expander = Expander({N: X}, Point(), self.effort)
-        derivatives = (self.curvature, self.curvature.diff(t))
+        derivatives = (self.curvature, slope_of(self.curvature))
         return [expander.leading(at_1(derivative, self.direction)) for derivative in derivatives]
 
     def _root(self, rate: Monomial, target: Term) -> float:

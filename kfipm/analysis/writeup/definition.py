@@ -11,7 +11,7 @@ from kfipm.analysis.writeup.prose import WIDEST_DISPLAY, display, listed, number
 from kfipm.formulas.clauses import comparisons
 from kfipm.formulas.parser import parse
 from kfipm.formulas.pieces import branches
-from kfipm.formulas.symbolic import t, to_sympy
+from kfipm.formulas.symbolic import slope_of, t, to_sympy
 from kfipm.formulas.syntax import Node
 from kfipm.formulas.typesetting import latex_as_typed, latex_of, name_latex, width_of
 from kfipm.kernels.family import KernelFamily
@@ -97,7 +97,7 @@ def _derivatives_text(kernel: Kernel | KernelFamily, tree: Node) -> str:
             return r"Then $\psi(1) = \psi'(1) = 0$."
     text = ""
     for lower, upper, formula in pieces:
-        derivatives = [formula := tidy(formula.diff(t)) for _ in _NAMES[1:]]
+        derivatives = [formula := tidy(slope_of(formula)) for _ in _NAMES[1:]]
         letters = _abbreviations(derivatives, _names(kernel))
         shown = (latex_of(tidy(x.xreplace(letters)) if letters else x) for x in derivatives)
         short = itertools.takewhile(lambda latex: width_of(latex) <= _WIDEST_DERIVATIVE, shown)
