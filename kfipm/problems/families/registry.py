@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from importlib import import_module
-from types import MappingProxyType
+from types import MappingProxyType, ModuleType
 
 import attrs
 import numpy as np
@@ -120,10 +119,21 @@ def _generate(spec: str, **keywords: int) -> Generated:
     family, options = FAMILIES[name], _options(spec, keywords)
     size = _whole(options.get("size", family.default_size), f"{name}: size", 1, family.largest_size)
     seed = _whole(options.get("seed", 0), f"{name}: seed", 0, _LARGEST_SEED)
-    generate = getattr(import_module(f"kfipm.problems.families.{family.module}"), name)
+    generate = getattr(_module(family.module), name)
     problem, optimum = generate(size, np.random.default_rng(seed))
     title = f"{name}:size={size}" + (f",seed={seed}" if seed else "")
     return attrs.evolve(problem, name=title), optimum
+
+
+def _module(name: str) -> ModuleType:
+    """By plain imports, since the cache takes a computed one for an import of all of kfipm."""
+    if name == "linear":
+        from kfipm.problems.families import linear
+
+        return linear
+    from kfipm.problems.families import applications, planted
+
+    return {"applications": applications, "planted": planted}[name]
 
 
 def _options(spec: str, keywords: dict[str, int]) -> dict[str, str]:
