@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+slow = pytest.mark.skipif(not os.environ.get("CI"), reason="slow; set CI=true to run it")
 
 
 def shared_path(relative):

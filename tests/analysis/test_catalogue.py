@@ -28,12 +28,11 @@ def reference_checks(name):
 @pytest.mark.parametrize("name", kfipm.list_kernels())
 def test_theory_of_a_catalogue_kernel(name):
     """One test for all three, which share the costly proof of eligibility."""
-    eligibility = kfipm.check_eligibility(name)
+    expected, eligibility = reference_checks(name), kfipm.check_eligibility(name)
     if name != "touil_fathi":  # It has tests of its own.
         check_published_orders(name)
     if eligibility.eligible:
         check_runs(name)
-    expected = reference_checks(name)
     assert eligibility.eligible == eligibility.proved == expected["eligible"]
     for condition in eligibility.conditions:
         assert condition.holds == expected[condition.name], condition

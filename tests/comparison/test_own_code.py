@@ -16,7 +16,7 @@ from kfipm.comparison.design.entries import Code
 from kfipm.comparison.reports.wording import bound_lines
 from kfipm.comparison.storage.store import STORE_NAME
 from tests.engine.methods.test_own_methods import method_with
-from tests.shared_data import ROOT
+from tests.shared_data import ROOT, slow
 
 QUIET = {"jobs": 1, "progress": False}
 
@@ -74,6 +74,7 @@ def test_a_worker_with_other_code_stores_nothing(tmp_path, monkeypatch):
         assert store.execute("SELECT count(*) FROM runs").fetchone() == (0,)
 
 
+@slow
 def test_an_edit_to_the_engine_makes_new_runs_and_one_to_a_report_does_not(tmp_path):
     package = shutil.copytree(ROOT / "kfipm", tmp_path / "kfipm")
 

@@ -32,7 +32,7 @@ from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.io.writing import write_problem
 from tests.comparison import faulty
 from tests.comparison.execution.test_supervisor import is_running, wait_until
-from tests.shared_data import ROOT
+from tests.shared_data import ROOT, slow
 
 KERNELS = ["classical", "touil_fathi"]
 PROBLEMS = ["random:size=10,20", "transportation:size=4", "l1_regression:size=20"]
@@ -125,6 +125,7 @@ def test_a_method_from_a_script_runs_on_a_dask_cluster(scheduler):
 
 
 @pytest.mark.parametrize("where", ["local", "dask"])
+@slow
 def test_a_hang_and_a_crash_cost_only_their_own_runs(request, where):
     place = {"jobs": 2} if where == "local" else {"scheduler": request.getfixturevalue("scheduler")}
     fatal = f"identity:size={faulty.FATAL_N // 2}"
@@ -208,6 +209,7 @@ def test_with_no_arguments_it_ends_with_a_ranking_and_a_report(tmp_path, monkeyp
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@slow
 def test_killed_and_interrupted_commands_resume_and_share_a_store(tmp_path, gates):
     sizes = range(20, 0, -1)  # The order in which they run.
     command = [*COMMAND, f"identity:size={','.join(map(str, sizes))}", "--start", "given"]

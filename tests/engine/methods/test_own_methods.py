@@ -16,7 +16,7 @@ from docs.example_method.example_method import FewSteps
 from kfipm import Guarantee
 from tests.engine.oracle import assert_optimal, assert_verdict
 from tests.engine.random_problems import highs_answer, random_problem
-from tests.shared_data import ROOT
+from tests.shared_data import ROOT, slow
 
 PROBLEM = kfipm.generate_problem("random:size=12")
 each_start = pytest.mark.parametrize("start", [None, PROBLEM.start], ids=["embedding", "given"])
@@ -220,6 +220,7 @@ def test_the_manual_shows_the_example_plug_in():
     assert source.split("\n", 2)[2] in (ROOT / "docs/methods.md").read_text(encoding="utf-8")
 
 
+@slow
 def test_the_example_plug_in_installs_solves_and_compares(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT / "docs" / "example_method", source)
