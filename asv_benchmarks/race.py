@@ -54,7 +54,7 @@ PEERS = {
     "QP": ("piqp",),
     "SOCP": ("clarabel", "ecos"),
     "quadratic SOCP": ("clarabel",),
-    "SDP": ("csdp",),
+    "SDP": ("csdp", "sdpa"),
     "quadratic SDP": ("clarabel",),
 }
 ACCURACY = 1e-6

@@ -76,10 +76,10 @@ def compare(
     method, step, theta, tau
         As in `solve`. A method is not run again for the options that it does not use.
     baselines : str or list of str
-        Other solvers: "highs-ipx", "highs-hipo", "clarabel", "piqp", "ecos", "csdp", or "all" that
-        are installed and take some of the problems. "highs-simplex" runs only if named, since its
-        steps are pivots. One that cannot take a problem has the outcome "unsupported" there, and
-        is not charged for it.
+        Other solvers: "highs-ipx", "highs-hipo", "clarabel", "piqp", "ecos", "csdp", "sdpa", or
+        "all" that are installed and take some of the problems. "highs-simplex" runs only if named,
+        since its steps are pivots. One that cannot take a problem has the outcome "unsupported"
+        there, and is not charged for it.
     normalize : bool
         Scale each kernel so that ψ″(1) = 2, which makes one τ mean the same for all.
     start : str

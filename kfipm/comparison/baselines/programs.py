@@ -45,6 +45,11 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(name)
 
 
+def on_path(name: str) -> str:
+    """Absolute, since a program runs in a folder of its own."""
+    return os.path.abspath(shutil.which(name) or name)
+
+
 def run_program(command: list[str], folder: Path, time_limit: float | None) -> Transcript:
     with subprocess.Popen(
         command,

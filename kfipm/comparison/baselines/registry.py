@@ -13,6 +13,7 @@ from kfipm.comparison.baselines.csdp import csdp_version, prepare_csdp
 from kfipm.comparison.baselines.ecos import prepare_ecos
 from kfipm.comparison.baselines.highs import prepare_highs
 from kfipm.comparison.baselines.piqp import prepare_piqp
+from kfipm.comparison.baselines.sdpa import prepare_sdpa, sdpa_version
 from kfipm.comparison.storage.problem_facts import PROGRAM_KINDS, kind_of
 from kfipm.errors import InputError, unknown
 from kfipm.problems.complementarity import ComplementarityProblem
@@ -44,6 +45,7 @@ BASELINES = {
     "piqp": Baseline(("piqp",), prepare_piqp, ("LP", "QP")),
     "ecos": Baseline(("ecos",), prepare_ecos, ("SOCP",)),
     "csdp": Baseline((), prepare_csdp, ("SDP",), Executable(csdp_version, "Debian's coinor-csdp")),
+    "sdpa": Baseline((), prepare_sdpa, ("SDP",), Executable(sdpa_version, "Debian's sdpa")),
 }
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from kfipm._version import __version__
 from kfipm.comparison.baselines.csdp import csdp_version
+from kfipm.comparison.baselines.sdpa import sdpa_version
 
 _LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "highspy", "clarabel", "piqp", "ecos")
 
@@ -20,9 +21,10 @@ def describe_machine() -> dict[str, Any]:
     for library in _LIBRARIES:
         with suppress(PackageNotFoundError):
             versions[library] = version(library)
-    if shutil.which("csdp"):
-        with suppress(OSError):
-            versions["csdp"] = csdp_version()
+    for program, version_of in (("csdp", csdp_version), ("sdpa", sdpa_version)):
+        if shutil.which(program):
+            with suppress(OSError):
+                versions[program] = version_of()
     return {
         "processor": _processor(),
         "cores": os.cpu_count(),

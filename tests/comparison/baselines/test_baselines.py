@@ -4,7 +4,7 @@ import pytest
 import scipy.optimize
 
 from kfipm import InputError
-from kfipm.comparison.baselines import csdp
+from kfipm.comparison.baselines import csdp, sdpa
 from kfipm.comparison.baselines.answer import Answer, Unsupported
 from kfipm.comparison.baselines.programs import Transcript
 from kfipm.comparison.baselines.registry import (
@@ -112,8 +112,10 @@ def test_optimal_without_a_point_is_not_recorded(x, monkeypatch):
 
 
 @pytest.mark.parametrize("exit_status", [0, 1, 2, 3])
-def test_csdp_gives_no_verdict_without_a_solution(exit_status, monkeypatch):
+@pytest.mark.parametrize("module", [csdp, sdpa])
+def test_a_program_gives_no_verdict_without_a_solution(module, exit_status, monkeypatch):
     """On Windows, a program that is killed exits with 1, and one that aborts with 3."""
-    monkeypatch.setattr(csdp, "run_program", lambda *_: Transcript([], 0.0, exit_status))
-    answer = csdp.prepare_csdp(generate_problem("random_sdp:3"), None)()
+    monkeypatch.setattr(module, "run_program", lambda *_: Transcript([], 0.0, exit_status))
+    prepare = csdp.prepare_csdp if module is csdp else sdpa.prepare_sdpa
+    answer = prepare(generate_problem("random_sdp:3"), None)()
     assert (answer.status, answer.message) == ("numerical_error", f"exit status {exit_status}")

@@ -8,9 +8,9 @@ import pytest
 
 from kfipm import ConicProgram, generate_problem
 from kfipm.comparison.baselines.answer import Unsupported
-from kfipm.comparison.baselines.csdp_forms import as_pair
 from kfipm.comparison.baselines.programs import run_program
 from kfipm.comparison.baselines.registry import prepare_baseline
+from kfipm.comparison.baselines.sdp_pair import as_pair
 from kfipm.linalg import memory
 from kfipm.problems.cones import ROOT_TWO, to_vector
 from kfipm.problems.models import objective_at
@@ -41,10 +41,11 @@ PAIRS = {
     ),
 }
 SOC, RSOC, PSD = PAIRS
+PROGRAMS = ("csdp", "sdpa")
 
 
 def prepared(name, problem, time_limit=None):
-    program(name) if name == "csdp" else pytest.importorskip(name.replace("highs-ipx", "highspy"))
+    program(name) if name in PROGRAMS else pytest.importorskip(name.replace("highs-ipx", "highspy"))
     return prepare_baseline(name, problem, time_limit)
 
 
@@ -91,6 +92,9 @@ def planted(columns, rows, is_quadratic, sense):
         ("csdp", [PSD, PSD], [], False),
         ("csdp", [], [PSD], False),
         ("csdp", [PSD], [PSD], False),
+        ("sdpa", [PSD, PSD], [], False),
+        ("sdpa", [], [PSD], False),
+        ("sdpa", [PSD], [PSD], False),
     ],
 )
 def test_answers_come_back_in_the_users_problem(name, columns, rows, is_quadratic, sense):
@@ -123,16 +127,18 @@ def test_csdp_gets_the_side_that_fits():
         (ConicProgram.semidefinite([np.diag([1, 0])], [1], -np.eye(2)), "infeasible_or_unbounded"),
     ],
 )
-def test_csdp_speaks_of_the_users_side(problem, status):
-    assert prepared("csdp", problem)().status == status
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_program_speaks_of_the_users_side(name, problem, status):
+    assert prepared(name, problem)().status == status
 
 
-def test_csdp_is_spared_an_empty_row():
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_program_is_spared_an_empty_row(name):
     rows = [np.zeros((2, 2)), np.eye(2)]
     problem = ConicProgram.semidefinite(rows, [0, 1], [[2, 1], [1, 2]])
-    assert prepared("csdp", problem)().y == pytest.approx([0, 1], abs=1e-6)
+    assert prepared(name, problem)().y == pytest.approx([0, 1], abs=1e-6)
     with pytest.raises(Unsupported, match="empty constraint"):
-        prepared("csdp", attrs.evolve(problem, row_lower=[1, 1], row_upper=[1, 1]))
+        prepared(name, attrs.evolve(problem, row_lower=[1, 1], row_upper=[1, 1]))
 
 
 @pytest.mark.parametrize(

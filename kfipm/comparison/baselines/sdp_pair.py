@@ -1,4 +1,4 @@
-"""A semidefinite program as one side of CSDP's pair of problems.
+"""A semidefinite program as one side of the pair of problems that CSDP and SDPA solve.
 
     primal: maximise CᵀX with FX = a and X in the cones
     dual:   minimise aᵀy with Fᵀy − C in the cones
@@ -31,7 +31,7 @@ class Pair:
 def as_pair(problem: ConicProgram) -> Pair:
     """Matrix variables fit the primal, and matrix inequalities the dual.
 
-    A problem with both takes the form with fewer constraints, whose number sets CSDP's cost.
+    A problem with both takes the form with fewer constraints, whose number sets the cost.
     """
     sides = ((_as_primal, problem.cones), (_as_dual, problem.row_cones))
     pairs = [build(problem) for build, cones in sides if any(kind == "psd" for kind, _ in cones)]
