@@ -21,6 +21,7 @@ Cones: TypeAlias = tuple[tuple[str, int], ...]
 ROOT_TWO = math.sqrt(2.0)
 FLAT = ("linear", "free", "nonneg")  # Bounds say all there is to say of these.
 CURVED = ("soc", "rsoc", "psd")
+_CODES = {kind: code for code, kind in enumerate(FLAT + CURVED)}
 _NOT_SYMMETRIC = {"exp": "exponential", "pow": "power"}
 # Two mirrored entries may differ by this share of the largest entry, as rounding makes them.
 _ASYMMETRY = 1e-12
@@ -47,10 +48,28 @@ def blocks_of(cones: Cones) -> Iterator[Block]:
         start = end
 
 
+class Table:
+    """A product's blocks as arrays, for work on thousands of them."""
+
+    def __init__(self, cones: Cones) -> None:
+        self._codes = np.array([_CODES.get(kind, -1) for kind, _ in cones], int)
+        self.sizes = sizes = np.array([size for _, size in cones], int)
+        self.lengths = np.where(self.are("psd"), sizes * (sizes + 1) // 2, sizes)
+        self.starts = self.lengths.cumsum() - self.lengths
+        self.rotated_heads = self.starts[self.are("rsoc")]
+
+    def are(self, *kinds: str) -> Flags:
+        """Which blocks are of one of these kinds."""
+        return np.array([*(kind in kinds for kind in _CODES), False])[self._codes]
+
+    def entries_in(self, *kinds: str) -> Flags:
+        return self.are(*kinds).repeat(self.lengths)
+
+
 def entries_in(cones: Cones, kinds: tuple[str, ...]) -> Flags:
     """Which entries lie in a cone of one of these kinds."""
     chosen = np.array([kind in kinds for kind, _ in cones], bool)
-    return np.repeat(chosen, np.array([length_of(*cone) for cone in cones], int))
+    return chosen.repeat(Table(cones).lengths)
 
 
 def as_cones(value: Any, name: str, length: int, entries: str) -> Cones:
@@ -86,24 +105,19 @@ def _cone(value: Any, name: str) -> tuple[str, int]:
     return str(kind), int(size)
 
 
-def rotation(cones: Cones) -> scipy.sparse.csc_array | None:
-    """The reflection that swaps each rotated second-order cone with a plain one, or else None."""
-    heads = np.array([block.start for block in blocks_of(cones) if block.kind == "rsoc"], int)
-    if len(heads) == 0:
-        return None
-    length = sum(length_of(*cone) for cone in cones)
-    diagonal, beside = np.ones(length), np.zeros(length - 1)
-    diagonal[heads], diagonal[heads + 1], beside[heads] = 1 / ROOT_TWO, -1 / ROOT_TWO, 1 / ROOT_TWO
-    matrix = scipy.sparse.diags_array([beside, diagonal, beside], offsets=[-1, 0, 1], format="csc")
-    matrix.eliminate_zeros()
-    return matrix
+def rotation(heads: Indices, length: int) -> scipy.sparse.csr_array:
+    """The reflection that swaps the rotated second-order cones at `heads` with plain ones."""
+    diagonal, others = np.ones(length), np.concatenate((heads + 1, heads))
+    diagonal[heads], diagonal[heads + 1] = 1 / ROOT_TWO, -1 / ROOT_TWO
+    values, own = np.append(diagonal, np.full(len(others), 1 / ROOT_TWO)), np.arange(length)
+    places = np.concatenate((own, heads, heads + 1)), np.concatenate((own, others))
+    return scipy.sparse.csr_array((values, places), (length, length))
 
 
-def rotated(cones: Cones, vector: Floats) -> Floats:
+def rotated(heads: Indices, vector: Floats) -> Floats:
     """A copy of the vector, after the `rotation`."""
     vector = vector.copy()
-    if any(kind == "rsoc" for kind, _ in cones):
-        heads = np.array([block.start for block in blocks_of(cones) if block.kind == "rsoc"])
+    if len(heads):
         first, second = vector[heads], vector[heads + 1]
         vector[heads], vector[heads + 1] = (first + second) / ROOT_TWO, (first - second) / ROOT_TWO
     return vector

@@ -13,7 +13,7 @@ from kfipm.engine.termination.accuracy import crossed_bounds
 from kfipm.engine.termination.conic.checker import ConicChecker
 from kfipm.engine.termination.conic.stopping import ConicStopping
 from kfipm.engine.termination.outcome import Outcome, better, candidate
-from kfipm.engine.transforms.conic.form import SEMIDEFINITE
+from kfipm.engine.transforms.conic.form import SEMIDEFINITE, without_rotation
 from kfipm.engine.transforms.conic.formulation import formulate
 from kfipm.engine.transforms.conic.matrix_blocks import with_copies, without_aliases, without_copies
 from kfipm.problems.conic_program import ConicProgram
@@ -30,10 +30,10 @@ def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
         )
     if conflict := crossed_bounds(problem):
         return Outcome("infeasible", conflict, certificate=np.zeros(problem.A.shape[0]))
-    if runner.options.method.infeasible_start:
-        return _from_identity(runner, problem)
     checker = runner.checker
     assert isinstance(checker, ConicChecker)
+    if runner.options.method.infeasible_start:
+        return _from_identity(runner, checker)
     outcome = _verdict(runner, checker, plain=False)
     if runner.may_restart(outcome):
         runner.rescues.restarts += 1
@@ -41,9 +41,9 @@ def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
     return outcome
 
 
-def _from_identity(runner: Runner, problem: ConicProgram) -> Outcome:
-    first = formulate(problem)
-    zeta = zeta_for(runner.options, first.form.q)
+def _from_identity(runner: Runner, checker: ConicChecker) -> Outcome:
+    first = formulate(checker.problem, checker.columns.table, checker.rows.table)
+    zeta = zeta_for(runner.options, first.changed(without_rotation(first.form)).form.q)
     arranged, iterate = given_start.iterate_at_identity(first, zeta, runner.family, runner.rescues)
     return runner.from_infeasible_start(
         iterate, lambda: arranged.solution(*iterate.newton.point[:2])
@@ -61,12 +61,14 @@ def _verdict(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:
 
 
 def _on_embedding(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:
-    options, formulation = runner.options, formulate(checker.problem)
+    options = runner.options
+    formulation = formulate(checker.problem, checker.columns.table, checker.rows.table)
     if formulation.form.size == 0:  # Every variable is fixed, and every row is met.
         outcome = candidate(*checker.checked(*formulation.solution(np.zeros(0), np.zeros(0))))
         if outcome.error <= options.tol:
             return outcome
         return attrs.evolve(outcome, status="numerical_error", message="rounding breaks a row")
+    formulation = formulation.changed(without_rotation(formulation.form))
     if (formulation.form.kind == SEMIDEFINITE).any():
         for change in (without_aliases, without_copies) if options.presolve else ():
             formulation = formulation.changed(change(formulation.form))

@@ -8,6 +8,7 @@ import scipy.sparse
 from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg import memory
+from kfipm.linalg.grouping import Groups, grouped
 from kfipm.linalg.numeric import ldl, substitution
 from kfipm.linalg.sparse import INDEX
 from kfipm.linalg.symbolic.elimination import eliminate
@@ -33,13 +34,25 @@ class QuasiDefinite:
     def __init__(self, size: int, rows: Indices, columns: Indices, cliques: Cliques) -> None:
         lengths = (cliques.starts[1:] - cliques.starts[:-1]).astype(float)
         pairs = int(lengths @ (lengths + 1) / 2)
-        edges = len(rows) + min(pairs, len(np.unique(cliques.nodes)) ** 2 // 2)
+        cliques = Cliques(*(np.ascontiguousarray(part, np.int64) for part in cliques))
+        memberships = grouped(cliques.nodes, size)
+        members = np.count_nonzero(memberships.starts[1:] > memberships.starts[:-1])
+        edges = len(rows) + min(pairs, int(members) ** 2 // 2)
         memory.require(planning.BYTES_PER_PATTERN_ENTRY * edges + 8 * pairs, "its Newton system")
         if edges >= 2**31:
             raise MemoryError("too many entries in the Newton system")
-        self._triangle = triangle = _pattern(size, rows, columns, cliques)
         self.entry_slots, self.clique_slots = np.empty(len(rows), INDEX), np.empty(pairs, INDEX)
-        _find_slots(triangle, rows, columns, cliques, self.entry_slots, self.clique_slots)
+        triangle = Triangle(np.zeros(size + 1, INDEX), np.empty(edges, INDEX))
+        by_earlier, later = (
+            grouped(np.minimum(rows, columns), size),
+            np.maximum(rows, columns, dtype=np.int64),
+        )
+        work = np.empty(len(cliques.nodes), np.int64), np.empty(len(lengths), np.int64)
+        slots = np.full(size, -1), self.entry_slots, self.clique_slots
+        _find_pattern(by_earlier, later, memberships, cliques, *work, *slots, triangle)
+        self._triangle = triangle = Triangle(
+            triangle.starts, triangle.indices[: triangle.starts[-1]]
+        )
         graph = graph_of(triangle)
         plan = planning.Ordered(graph, eliminate(graph, minimum_degree(graph)), 0.0).finished()
         self.factor_cost, self.solve_cost = plan.factor_cost, plan.solve_cost
@@ -76,47 +89,44 @@ class QuasiDefinite:
             vector[:] = self._pivoted.solve(vector)
 
 
-def _pattern(size: int, rows: Indices, columns: Indices, cliques: Cliques) -> Triangle:
-    if len(cliques.nodes):
-        shape, ones = (len(cliques.starts) - 1, size), np.ones(len(cliques.nodes), bool)
-        members = scipy.sparse.csr_array((ones, cliques.nodes, cliques.starts), shape)
-        joined = scipy.sparse.triu(members.T @ members, 1, format="coo")
-        rows, columns = np.append(rows, joined.row), np.append(columns, joined.col)
-    off = rows != columns
-    ends = np.minimum(rows, columns)[off], np.maximum(rows, columns)[off]
-    upper = scipy.sparse.csr_array((np.ones(len(ends[0]), bool), ends), (size, size))
-    return Triangle(upper.indptr.astype(INDEX), upper.indices.astype(INDEX))
-
-
 @jit_pass
-def _find_slots(
-    triangle: Triangle,
-    rows: Indices,
-    columns: Indices,
+def _find_pattern(
+    by_earlier: Groups,
+    later: Indices,
+    memberships: Groups,
     cliques: Cliques,
+    clique_of: Indices,
+    pair_starts: Indices,
+    slot_of: Indices,
     entry_slots: Indices,
     clique_slots: Indices,
+    triangle: Triangle,
 ) -> None:
-    for entry in range(len(rows)):
-        entry_slots[entry] = _slot(triangle, rows[entry], columns[entry])
-    pair = 0
-    for k in range(len(cliques.starts) - 1):
-        for a in range(cliques.starts[k], cliques.starts[k + 1]):
-            for b in range(cliques.starts[k], a + 1):
-                clique_slots[pair] = _slot(triangle, cliques.nodes[a], cliques.nodes[b])
-                pair += 1
-
-
-@jit_pass
-def _slot(triangle: Triangle, i: int, j: int) -> int:
-    if i == j:
-        return i
-    earlier, later = min(i, j), max(i, j)
-    low, high = np.int64(triangle.starts[earlier]), np.int64(triangle.starts[earlier + 1])
-    while high - low > 1:
-        middle = (low + high) // 2
-        if triangle.indices[middle] <= later:
-            low = middle
-        else:
-            high = middle
-    return len(triangle.starts) - 1 + int(low)
+    """Node by node: a later neighbour gets a slot when it is first met."""
+    size, pairs = len(slot_of), 0
+    for k in range(len(pair_starts)):
+        pair_starts[k] = pairs
+        for member in range(cliques.starts[k], cliques.starts[k + 1]):
+            clique_of[member] = k
+            pairs += member - cliques.starts[k] + 1
+    count = size
+    for node in range(size):
+        first = count
+        for at in range(by_earlier.starts[node], by_earlier.starts[node + 1]):
+            other = later[by_earlier.items[at]]
+            if other > node and slot_of[other] < first:
+                slot_of[other], triangle.indices[count - size] = count, other
+                count += 1
+            entry_slots[by_earlier.items[at]] = slot_of[other] if other > node else node
+        for at in range(memberships.starts[node], memberships.starts[node + 1]):
+            k = clique_of[memberships.items[at]]
+            a = memberships.items[at] - cliques.starts[k]
+            for b in range(cliques.starts[k + 1] - cliques.starts[k]):
+                other = cliques.nodes[cliques.starts[k] + b]
+                if other > node and slot_of[other] < first:
+                    slot_of[other], triangle.indices[count - size] = count, other
+                    count += 1
+                if other >= node:
+                    pair = pair_starts[k] + max(a, b) * (max(a, b) + 1) // 2 + min(a, b)
+                    clique_slots[pair] = slot_of[other] if other > node else node
+        triangle.starts[node + 1] = count - size

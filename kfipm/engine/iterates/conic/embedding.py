@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.iterates.conic.equations import Equations, W, Z
+from kfipm.engine.iterates.conic.equations import Equations
 from kfipm.engine.iterates.conic.iterate import ConicIterate
 from kfipm.engine.iterates.conic.ladder import Ladder
 from kfipm.engine.iterates.conic.layout import Layout
 from kfipm.engine.iterates.conic.newton import Newton
+from kfipm.engine.iterates.conic.unknowns import W, Z
 from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.transforms.conic.form import FREE, Form, in_order_of_kind
 from kfipm.engine.transforms.conic.formulation import Formulation
@@ -79,7 +80,7 @@ def _least_squares_guess(
 def _start(form: Form, layout: Layout, primal: Floats, dual: Floats, centred: bool) -> Floats:
     """Each block starts at a multiple of the identity, as large as its guess."""
     cone, paired, owners = layout.cone, layout.paired, layout.owners
-    starts = np.append(form.blocks()[0], form.size)
+    starts = form.starts
     ranks = np.bincount(owners, minlength=layout.size)[owners]
 
     def sizes(guess: Floats) -> Floats:

@@ -3,8 +3,8 @@
     MΔz − Δw = g,    WΔz + W⁻ᵀΔw = r.
 
 Without Δw, and with the signs of the columns' equations turned, the matrix M + WᵀW is symmetric
-and quasi-definite. Semidefinite blocks are eliminated from it. A second-order cone's W² is a
-diagonal plus one square and less another, and each square becomes a node of its own.
+and quasi-definite. Semidefinite blocks are eliminated from it, and so are the vector cones that
+`choose_panels` picks. What is left is factored.
 """
 
 from itertools import accumulate, pairwise
@@ -12,48 +12,79 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
-from kfipm.engine.iterates.conic import orthogonal
+from kfipm.engine.iterates.conic import orthogonal, unknowns
+from kfipm.engine.iterates.conic.condensing import choose_panels
 from kfipm.engine.iterates.conic.eliminated import EliminatedStack
 from kfipm.engine.iterates.conic.layout import Layout
 from kfipm.engine.iterates.conic.orthogonal import OrthogonalSystem
+from kfipm.engine.iterates.conic.unknowns import Unknowns
 from kfipm.engine.transforms.conic.form import Form
+from kfipm.linalg.sparse import INDEX
+from kfipm.linalg.systems import panels
 from kfipm.linalg.systems.quasi_definite import Cliques, QuasiDefinite
-
-# A point or a direction is one array with these rows. The scaled ones are zero where z is free.
-Z, W, SCALED_Z, SCALED_W = range(4)
 
 _NO_INDICES = np.zeros(0, np.int64)
 
 
 class Equations:
-    def __init__(self, form: Form, layout: Layout) -> None:
-        self._layout, gone = layout, layout.eliminated
-        stays = np.ones(layout.size, bool)
-        stays[gone] = False
-        self._staying = stays.nonzero()[0] if layout.stacks else slice(None)
-        node_of, self._count = np.cumsum(stays) - 1, int(stays.sum())
-        self._stacks = [EliminatedStack(form, *stack, node_of) for stack in layout.stacks]
-        self._entry_signs = np.where(layout.is_row[self._staying], 1.0, -1.0)
-        self._orthant_nodes = slice(self._count - layout.orthant.size, self._count)
+    """Unless it may `condense` them, all vector cones stay in the matrix."""
 
+    def __init__(self, form: Form, layout: Layout, *, condense: bool = True) -> None:
+        self._layout, cones = layout, layout.vectors
+        condensed, self._panels = _NO_INDICES, None
+        if condense and not layout.stacks:
+            condensed, self._panels = choose_panels(form)
+            heads = condensed[form.is_first[condensed]]
+            lengths = form.blocks()[1][form.labels()[heads]]
+            self._heads = np.column_stack((heads - layout.paired.start, lengths)).ravel()
+        self.is_condensed = self._panels is not None
+        stays = np.ones(layout.size, bool)
+        stays[layout.eliminated] = stays[condensed] = False
+        staying, place = stays.nonzero()[0], stays.cumsum() - 1
+        self._clique_parts: list[slice] = []
+        self._stacks = [EliminatedStack(form, *stack, place) for stack in layout.stacks]
         (upper,) = ((form.rows <= form.columns) & stays[form.rows] & stays[form.columns]).nonzero()
-        rows, columns = node_of[form.rows[upper]], node_of[form.columns[upper]]
-        self._signs, self._cone_nodes = self._entry_signs, node_of[layout.in_second_order]
-        if layout.second_order is not None:
-            starts = layout.second_order.starts
-            blocks, signs = len(starts) - 1, self._signs[self._cone_nodes[starts[:-1]]]
-            added = self._count + np.repeat(np.arange(blocks), np.diff(starts))
-            rows = np.concatenate((rows, self._cone_nodes, self._cone_nodes))
-            columns = np.concatenate((columns, added, added + blocks))
-            self._signs = np.concatenate((self._signs, -signs, signs))
-        cliques = self._cliques()
-        self.matrix = QuasiDefinite(len(self._signs), rows, columns, cliques)
-        self._in_cliques = np.unique(cliques.nodes)
+        self._links = form.rows[upper], form.columns[upper]
+        rows, columns = place[self._links[0]], place[self._links[1]]
+
+        # Each second-order block that stays is joined to two more nodes.
+        first, added = layout.eliminated.stop, np.zeros(len(cones.starts) - 1, INDEX)
+        signs, heads = (
+            np.where(layout.is_row[staying], 1.0, -1.0),
+            first + cones.starts[:-1].astype(int),
+        )
+        self._units = np.concatenate((signs, np.zeros(2 * stays[heads].sum()), 0 * condensed + 1))
+        self._entries = np.concatenate((staying, heads[stays[heads]].repeat(2), condensed))
+        if len(expanded := stays[heads].nonzero()[0]):
+            added[expanded] = len(staying) + 2 * np.arange(len(expanded))
+            of_entry = added.repeat(np.diff(cones.starts)).astype(np.int64)
+            (inside,) = of_entry.nonzero()
+            rows = np.append(rows, place[first + inside].repeat(2))
+            columns = np.append(columns, of_entry[inside, None] + np.arange(2))
+            signs = np.append(signs, np.outer(signs[place[heads[expanded]]], [-1, 1]))
+        place[condensed] = len(signs) + np.arange(len(condensed))
+
+        cliques = self._cliques() if self._panels is None else self._panels.cliques
+        self.matrix, self._signs = QuasiDefinite(len(signs), rows, columns, cliques), signs
+        self._in_cliques = np.unique(cliques.nodes) if self._stacks else _NO_INDICES
         self._orthogonal: OrthogonalSystem | None = None
-        self._fixed_slots, self._square_slots = np.split(self.matrix.entry_slots, [len(upper)])
-        self._given = self._fixed_values = form.values[upper] * self._signs[rows[: len(upper)]]
-        self._in_q = form.is_row[form.rows[upper]] == form.is_row[form.columns[upper]]
-        self._regularised = np.where(np.arange(len(self._signs)) < self._count, self._signs, 0.0)
+        self._given = form.values[upper] * signs[rows[: len(upper)]]
+        self._regularised, slots = self._units, self.matrix.entry_slots
+        self._unknowns = Unknowns(
+            cones.starts,
+            cones.axes,
+            cones.weights,
+            place[: layout.paired.start].astype(INDEX),
+            place[first:].astype(INDEX),
+            added,
+            signs,
+            slots[: len(upper)],
+            self._given.copy(),
+            slots[len(upper) :],
+            np.empty(len(self._entries)),
+            np.empty(cones.starts[-1]),
+        )
+        self._nodes = self._unknowns.values[: len(signs)]
 
     def _cliques(self) -> Cliques:
         lengths = [np.diff(stack.cliques.starts) for stack in self._stacks]
@@ -65,29 +96,21 @@ class Equations:
 
     def weigh_quadratic(self, weight: float) -> None:
         """Take this multiple of the form's Q from now on."""
-        self._fixed_values = np.where(self._in_q, weight * self._given, self._given)
+        in_q = self._layout.is_row[self._links[0]] == self._layout.is_row[self._links[1]]
+        self._unknowns.fixed_values[in_q] = weight * self._given[in_q]
         for stack in self._stacks:
             stack.weigh_quadratic(weight)
 
     def weigh_regularisation(self, weights: Floats) -> None:
         """Each entry takes this multiple of the regularisation from now on."""
-        self._regularised[: self._count] = self._entry_signs * weights[self._staying]
+        self._regularised = self._units * weights.take(self._entries)
 
     def assemble(self) -> None:
-        self._assemble_kept()
+        """Panels depend on the regularisation, so with them this is left to `factor`."""
+        if self._panels is None:
+            unknowns.assemble(self._unknowns, self.matrix.values)
         for stack, part in zip(self._stacks, self._clique_parts, strict=True):
             stack.add_complement(self.matrix.clique_slots[part], self.matrix.values)
-
-    def _assemble_kept(self) -> None:
-        layout, values, signs = self._layout, self.matrix.values, self._signs
-        values[:] = 0.0
-        values[self._fixed_slots] = self._fixed_values
-        values[self._orthant_nodes] += signs[self._orthant_nodes] * layout.orthant.weights**2
-        if layout.second_order is not None:
-            expansion = layout.second_order.expansion()
-            values[self._cone_nodes] += signs[self._cone_nodes] * expansion[0]
-            values[self._square_slots] = expansion[1:].ravel()
-            values[self._count : len(signs)] = signs[self._count :]
 
     def factor(self, regularisation: float, shift: float, free: float = 0.0) -> int:
         """After `assemble`. Free columns get `free` in addition. Returns the pivots lost."""
@@ -95,15 +118,20 @@ class Equations:
         if free:
             entries = slice(self._layout.paired.start)
             added[entries] -= free * ~self._layout.is_row[entries]
-        return self.matrix.factor(added, shift)
+        if self._panels is not None:
+            unknowns.assemble(self._unknowns, self.matrix.values)
+            unknowns.scale_panels(self._unknowns, self._panels, self._heads, added)
+            self._panels.add_product(self.matrix.clique_slots, self.matrix.values)
+        return self.matrix.factor(added[: self.matrix.size], shift)
 
     def factor_stably(self, regularisation: float) -> bool:
         """After `assemble`, factor with pivoting. False if that is too costly, or fails."""
+        assert self._panels is None
         matrix, added = self.matrix, self._added(regularisation)
         if not self._stacks or not orthogonal.is_affordable(self._stacks, matrix.size):
             return matrix.factor_with_pivoting(added)
         whole = matrix.values.copy()
-        self._assemble_kept()
+        unknowns.assemble(self._unknowns, matrix.values)
         added[self._in_cliques] *= regularisation
         self._orthogonal = OrthogonalSystem(
             self._stacks, matrix.sparse(added).toarray(), self._signs
@@ -114,31 +142,24 @@ class Equations:
     def _added(self, regularisation: float) -> Floats:
         """The complement's diagonal can be tiny and still count, where there is no interior."""
         added, nodes = regularisation * self._regularised, self._in_cliques
-        added[nodes] *= np.minimum(abs(self.matrix.values[nodes]), 1.0)
+        if self._stacks:
+            added[nodes] *= np.minimum(abs(self.matrix.values[nodes]), 1.0)
         return added
 
     def solve(self, g: Floats, r: Floats) -> Floats:
         """The direction, in which τₑ does not move. What rounding spoils is the first equation."""
-        layout, count = self._layout, self._count
-        direction, side, nodes = np.zeros((4, layout.size)), g.copy(), np.zeros(len(self._signs))
-        for cone, own in layout.kept:
-            side[own] += cone.scale(r[own])
-        nodes[:count] = side[self._staying]
+        nodes, direction = self._nodes, np.empty((4, len(r)))
+        unknowns.set_side(self._unknowns, g, r)
         roots = self._solve_nodes(nodes, g, r)
-        dz, dw, scaled_dz, scaled_dw = direction
-        dz[self._staying] = nodes[:count]
-        if layout.embedded:
-            dz[-1] = 0.0
+        if self._layout.embedded:
+            nodes[self._unknowns.places[-1]] = 0.0
+        unknowns.read_direction(self._unknowns, r, direction)
         for k, stack in enumerate(self._stacks):
             own, other_terms = stack.own, stack.from_neighbours(nodes) - g[stack.own]
+            dz, dw, scaled_dz, scaled_dw = direction[:, own]
             root = roots[k] if roots else stack.root(other_terms, r[own])
-            dz[own], scaled_dz[own] = stack.direction(root)
-            dw[own] = other_terms + stack.q * dz[own]
-        for cone, own in layout.kept:
-            scaled_dz[own] = cone.scale(dz[own])
-        np.subtract(r, scaled_dz, out=scaled_dw)
-        for cone, own in layout.kept:
-            dw[own] = cone.scale(scaled_dw[own])
+            dz[:], scaled_dz[:] = stack.direction(root)
+            dw[:], scaled_dw[:] = other_terms + stack.q * dz, r[own] - scaled_dz
         return direction
 
     def _solve_nodes(self, nodes: Floats, g: Floats, r: Floats) -> list[Floats]:
@@ -155,6 +176,10 @@ class Equations:
             if g[stack.own].any() or r[stack.own].any():
                 dz, _ = stack.direction(stack.root(-g[stack.own], r[stack.own]))
                 nodes -= stack.to_neighbours(dz, len(nodes))
+        if self._panels is not None:
+            panels.reduce_side(self._panels, self._unknowns.values)
         nodes *= self._signs
         self.matrix.solve(nodes)
+        if self._panels is not None:
+            panels.substitute(self._panels, self._unknowns.values)
         return []

@@ -15,21 +15,31 @@ from kfipm.engine.iterates.conic.layout import Layout
 from kfipm.engine.iterates.conic.newton import Newton
 from kfipm.engine.iterates.rescues import Rescues
 from kfipm.engine.iterates.starts import ROUNDING_ROOM, require_equation
-from kfipm.engine.transforms.conic.form import FREE, Form, Pair, in_order_of_kind, sums
+from kfipm.engine.transforms.conic.form import (
+    FREE,
+    Form,
+    Pair,
+    in_order_of_kind,
+    sums,
+    without_rotation,
+)
 from kfipm.engine.transforms.conic.formulation import Formulation, formulate
 from kfipm.engine.transforms.conic.matrix_blocks import with_copies
 from kfipm.engine.transforms.conic.scaling import rescaled
 from kfipm.engine.transforms.scaling import power_of_two
 from kfipm.errors import InputError
 from kfipm.kernels.kernel import Kernel
-from kfipm.problems.cones import CURVED, blocks_of, entries_in, rotated, to_matrix
+from kfipm.problems.cones import CURVED, Table, blocks_of, entries_in, rotated, to_matrix
 from kfipm.problems.conic_program import ConicProgram, as_start
 
 
 def iterate_from(
     problem: ConicProgram, start: tuple[Floats, ...], kernel: Kernel, rescues: Rescues
 ) -> tuple[Formulation, ConicIterate]:
-    formulation, sign = _arranged(formulate(problem)), 1.0 if problem.sense == "min" else -1.0
+    formulation, sign = (
+        _arranged(formulate(problem, Table(problem.cones), Table(problem.row_cones))),
+        1.0 if problem.sense == "min" else -1.0,
+    )
     scale = _natural_scale(formulation.form, *formulation.start(*start))
     formulation = formulation.changed(rescaled(formulation.form, scale))
     form, (z, w) = formulation.form, formulation.start(*start)
@@ -58,11 +68,14 @@ def iterate_at_identity(
 
 
 def _arranged(formulation: Formulation) -> Formulation:
+    formulation = formulation.changed(without_rotation(formulation.form))
     formulation = formulation.changed(with_copies(formulation.form))
     return formulation.changed(in_order_of_kind(formulation.form))
 
 
 def _identity(form: Form) -> Floats:
+    if plain := without_rotation(form):
+        return plain.backward(_identity(plain.form), form.q, 1.0)[0]
     ordered = in_order_of_kind(form)
     layout, identity = Layout(ordered.form, embedded=False), np.zeros(form.size)
     identity[layout.paired] = layout.cone.point
@@ -139,7 +152,7 @@ def _require_inside(problem: ConicProgram, vector: Floats, name: str) -> None:
     if (faulty := in_orthant & (vector <= 0)).any():
         at = faulty.argmax()
         raise _refusal(f"{name} must be inside the cone, but its entry {at} is {vector[at]:.6g}")
-    vector = rotated(problem.cones, vector)
+    vector = rotated(Table(problem.cones).rotated_heads, vector)
     for k, (kind, size, first, end) in enumerate(blocks_of(problem.cones)):
         if kind == "psd":
             least = np.linalg.eigvalsh(to_matrix(vector[first:end]))[0]

@@ -7,13 +7,14 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.conic.direction import Direction
-from kfipm.engine.iterates.conic.equations import W
 from kfipm.engine.iterates.conic.ladder import Ladder
 from kfipm.engine.iterates.conic.line import ConicLine, Unscale
 from kfipm.engine.iterates.conic.newton import Newton
+from kfipm.engine.iterates.conic.unknowns import W, Z
 from kfipm.engine.iterates.protocols import no_direction, one_per_eigenvalue
 from kfipm.engine.iterates.proximity import Proximity, measure
 from kfipm.kernels.kernel import Kernel
+from kfipm.linalg.vectors import dot, total
 
 
 class ConicIterate:
@@ -39,6 +40,7 @@ class ConicIterate:
         passes = matrix.solve_cost + len(newton.form.values) + 20 * self._layout.size + spectra
         self.solves_per_factorisation = matrix.factor_cost / passes
         self._compose: Callable[[Floats], Floats]
+        self._still = np.zeros(newton.point.shape)
         self.measure_by(kernel)
         self._after_move()
 
@@ -54,13 +56,14 @@ class ConicIterate:
 
     @property
     def infeasibility(self) -> float:
-        return max(self.newton.norms(self.newton.residual / self._scale))
+        residual, is_row = self.newton.residual / self._scale, self._layout.is_row
+        return float(max(np.linalg.norm(residual[is_row]), np.linalg.norm(residual[~is_row])))
 
     def scaled(self, mu: float) -> Floats:
         return self._cone.eigenvalues / math.sqrt(mu)
 
     def proximity(self, mu: float) -> Proximity:
-        v, gradient = self._cone.eigenvalues / np.sqrt(mu), np.empty(self.n)
+        v, gradient = self._cone.eigenvalues * (1 / np.sqrt(mu)), np.empty(self.n)
         self._latest = Proximity(float(mu), v, gradient, *measure(*self._native, 0.0, v, gradient))
         return self._latest
 
@@ -113,7 +116,7 @@ class ConicIterate:
         self.ladder.factor()
         self._direction = self._towards(-self._cone.point)
         scaled_z, scaled_w = self._direction.scaled_after(*self._direction.longest_steps())
-        return float(scaled_z @ scaled_w)
+        return dot(scaled_z, scaled_w)
 
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
         cone, self._share = self._cone, float(share)
@@ -125,7 +128,7 @@ class ConicIterate:
     def recentre(self, change: Floats) -> tuple[float, float]:
         change = one_per_eigenvalue(change, "change", self.n)
         # Less its mean, so that gap and residuals still fall together.
-        added = self._cone.divide(self._compose(change - change.mean()))
+        added = self._cone.divide(self._compose(change - total(change) / self.n))
         self._trial = self._towards(self._direction.r[self._layout.paired] + added)
         return self._trial.longest_steps()
 
@@ -150,10 +153,8 @@ class ConicIterate:
     def _after_move(self) -> None:
         newton = self.newton
         self.gap, self._latest, self._share = newton.gap, None, 0.0
-        self.primal_norm, self.dual_norm = newton.norms(newton.residual)
-        pair = newton.point[: W + 1, -1] if self._layout.embedded else np.array([1.0, 0.0])
-        self.tau_e: float = pair[0]
-        self.kappa_e: float = pair[1]
+        self.primal_norm, self.dual_norm = newton.norms
+        self.tau_e: float = newton.point[Z, -1] if self._layout.embedded else np.float64(1.0)
+        self.kappa_e: float = newton.point[W, -1] if self._layout.embedded else np.float64(0.0)
         self._compose = self._cone.compose
-        still = np.zeros_like(newton.point)
-        self._direction = self._trial = Direction(newton, still, still[0])
+        self._direction = self._trial = Direction(newton, self._still, self._still[0])

@@ -1,14 +1,17 @@
 """The rescue ladder for cones: refinement, a stable factorisation, and other regularisation."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.iterates.conic.equations import Z
+from kfipm.engine.iterates.conic.equations import Equations
 from kfipm.engine.iterates.conic.newton import Newton
+from kfipm.engine.iterates.conic.unknowns import Z
 from kfipm.engine.iterates.protocols import Breakdown
 from kfipm.engine.iterates.rescues import Rescues
+from kfipm.linalg.vectors import add_scaled, dot
 
 # The regularisation, and the share by which a pivot moves. With too much the factor is of other
 # equations, and with too little it is lost in rounding, so the ladder tries both sides.
@@ -32,21 +35,21 @@ class Ladder:
         """`unit` is the size of the terms of a residual, for τₑ = 1."""
         self._newton, self._rescues, self._unit = newton, rescues, unit
         self.failures, self._needs_stability, self._is_stable = 0, False, False
+        self._usual = newton.equations
 
     def factor(self) -> None:
-        self._newton.equations.weigh_regularisation(self._newton.sensitivities())
-        self._newton.equations.assemble()
+        self._assemble(self._usual)
         self._is_stable = False
         if not (self._needs_stability and self._factor_stably()):
             self._factor(*_USUAL)
 
     def accurate(self, direction: Floats, share: float, r: Floats) -> Floats:
         """`direction` itself if it meets its equations well enough, or else the best substitute."""
-        newton, rescues, weights = self._newton, self._rescues, self._weights(share)
-        error, best = self._refined(direction, share, weights)
+        newton, rescues, allowed = self._newton, self._rescues, self._allowed(share)
+        error, best = self._refined(direction, share, allowed)
 
         def retry() -> tuple[float, Floats]:
-            other = self._refined(newton.direction(share, r), share, weights)
+            other = self._refined(newton.direction(share, r), share, allowed)
             return other if other[0] < error else (error, best)
 
         if error > _WORTH_PIVOTING and not self._is_stable and self._factor_stably():
@@ -64,51 +67,69 @@ class Ladder:
             raise Breakdown("the Newton equations have no finite solution")
         return best
 
+    def _assemble(self, equations: Equations) -> None:
+        self._newton.equations = equations
+        equations.weigh_regularisation(self._newton.sensitivities())
+        equations.assemble()
+
+    @cached_property
+    def _whole(self) -> Equations:
+        """Pivoting cannot bring back the digits that condensing has lost."""
+        return Equations(self._newton.form, self._newton.layout, condense=False)
+
     def _factor_stably(self) -> bool:
+        if self._usual.is_condensed:
+            self._assemble(self._whole)
         self._is_stable = self._newton.equations.factor_stably(_WITH_PIVOTING)
         if self._is_stable:
             self._rescues.pivoted_factorisations += 1
             self._newton.after_factoring()
+        else:
+            self._newton.equations = self._usual
         return self._is_stable
 
     def _factor(self, regularisation: float, shift: float) -> None:
+        self._newton.equations = self._usual
         self._rescues.replaced_pivots += self._newton.equations.factor(regularisation, shift)
         self._newton.after_factoring()
 
-    def _weights(self, share: float) -> Floats:
-        """An error is small enough if its norm is at most one after these weights."""
-        newton, layout = self._newton, self._newton.layout
-        rounding = _ROUNDING * self._unit * (newton.point[Z, -1] if layout.embedded else 1.0)
-        primal, dual = (
-            max(1.0, abs(share)) * (_ERROR_SHARE * norm + rounding)
-            for norm in newton.norms(newton.residual)
-        )
-        return np.where(layout.is_row, 1 / primal, 1 / dual)
+    def _allowed(self, share: float) -> tuple[float, float]:
+        """The primal and the dual error that count as one."""
+        newton, scale = self._newton, max(1.0, abs(share))
+        tau_e = newton.point[Z, -1] if newton.layout.embedded else np.float64(1.0)
+        rounding = _ROUNDING * self._unit * tau_e
+        primal, dual = newton.norms
+        return scale * (_ERROR_SHARE * primal + rounding), scale * (_ERROR_SHARE * dual + rounding)
 
-    def _refined(self, direction: Floats, share: float, weights: Floats) -> tuple[float, Floats]:
+    def _refined(
+        self, direction: Floats, share: float, allowed: tuple[float, float]
+    ) -> tuple[float, Floats]:
         """Generalised conjugate residuals, against the equations without regularisation."""
         newton = self._newton
-        error = weights * (newton.residual_of(direction) + share * newton.residual)
-        size = math.sqrt(error @ error)
+        error, primal, dual = newton.error_of(direction, share)
+        size = math.hypot(primal / allowed[0], dual / allowed[1])
         if size <= 1.0:
             return size, direction
-        history: list[tuple[Floats, Floats]] = []
+        units, direction = np.where(newton.layout.is_row, *allowed), direction.copy()
+        history: list[tuple[Floats, Floats, float]] = []
+        error /= units
         for _ in range(_MOST_REFINEMENTS):
             self._rescues.refinements += 1
-            correction = newton.solve(-error / weights, np.zeros(len(error)), 0.0)
-            effect = weights * newton.residual_of(correction)
-            for earlier, earlier_effect in history:
-                overlap = (effect @ earlier_effect) / (earlier_effect @ earlier_effect)
-                effect -= overlap * earlier_effect
-                correction -= overlap * earlier
-            if not 0 < effect @ effect < math.inf:
+            correction = newton.solve(-error * units, np.zeros(len(error)), 0.0)
+            effect, correction = newton.error_of(correction, 0.0)[0] / units, correction.ravel()
+            for earlier, earlier_effect, square in history:
+                overlap = dot(effect, earlier_effect) / square
+                add_scaled(effect, -overlap, earlier_effect)
+                add_scaled(correction, -overlap, earlier)
+            if not 0 < (square := dot(effect, effect)) < math.inf:
                 break
-            history.append((correction, effect))
-            length = -(error @ effect) / (effect @ effect)
-            direction, error = direction + length * correction, error + length * effect
-            previous, size = size, math.sqrt(error @ error)
+            history.append((correction, effect, square))
+            length = -dot(error, effect) / square
+            add_scaled(direction.ravel(), length, correction)
+            add_scaled(error, length, effect)
+            previous, size = size, math.sqrt(dot(error, error))
             if size <= 1.0 or (size > _STAGNATION * previous and len(history) > 1):
                 break
-        error = weights * (newton.residual_of(direction) + share * newton.residual)
-        size = math.sqrt(error @ error)
+        _, primal, dual = newton.error_of(direction, share)
+        size = math.hypot(primal / allowed[0], dual / allowed[1])
         return math.inf if math.isnan(size) else size, direction

@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.cones.orthant import Orthant
 from kfipm.engine.cones.product import Product
 from kfipm.engine.cones.protocol import Cone
-from kfipm.engine.cones.second_order import SecondOrder
 from kfipm.engine.cones.semidefinite import Semidefinite
+from kfipm.engine.cones.vectors import VectorCones
 from kfipm.engine.transforms.conic.form import FREE, SECOND_ORDER, SEMIDEFINITE, Form
 from kfipm.linalg import memory
 
 # The vectors and matrices that a run holds at once, for each entry of a semidefinite block.
 _BYTES_PER_MATRIX_ENTRY = 800
+_RANKS = np.array([0, 0, 2, 1])  # of a block of each kind, unless it is a matrix
 
 
 class Layout:
@@ -35,21 +35,15 @@ class Layout:
         for length in sorted(set(matrix_lengths)):
             stack = Semidefinite(math.isqrt(2 * length), matrix_lengths.count(length))
             self.stacks.append((stack, slice(start, start := start + stack.size)))
-        self.orthant, self.in_orthant = Orthant(self.size - ends[2]), slice(ends[2], self.size)
-        self.second_order, self.in_second_order = None, slice(ends[1], ends[2])
-        # The cones that stay in the Newton system.
-        self.kept: list[tuple[SecondOrder | Orthant, slice]] = [(self.orthant, self.in_orthant)]
-        if ends[1] < ends[2]:
-            self.second_order = SecondOrder(lengths[kinds == SECOND_ORDER])
-            self.kept.insert(0, (self.second_order, self.in_second_order))
-        cones = [cone for cone, _ in (*self.stacks, *self.kept)]
-        self.cone: Cone = Product(cones) if len(cones) > 1 else self.orthant
+        self.vectors = VectorCones(lengths[kinds == SECOND_ORDER], self.size - ends[2])
+        cones = [*(stack for stack, _ in self.stacks), self.vectors]
+        self.cone: Cone = Product(cones) if self.stacks else self.vectors
 
-        orders = np.sqrt(2 * lengths).astype(int)
-        ranks = np.choose(kinds, [0, orders, 2, 1])
-        self.is_row = np.append(form.is_row, [False] * embedded).astype(bool)
+        ranks = np.where(kinds == SEMIDEFINITE, np.sqrt(2 * lengths).astype(int), _RANKS[kinds])
+        self.is_row = np.zeros(self.size, bool)
+        self.is_row[: form.size] = form.is_row
         # The first entry of the block that each eigenvalue belongs to.
-        self.owners = np.append(np.repeat(starts, ranks), [form.size] * embedded).astype(int)
+        self.owners = form.starts.repeat(np.concatenate((ranks, [embedded])))
         self.is_row_eigenvalue = self.is_row[self.owners]
         self.is_curved = ends[0] < ends[2]
 

@@ -4,97 +4,175 @@ A cone is judged on the scale of its own largest entries, and its violation is t
 """
 
 import math
-from typing import NamedTuple
 
+import attrs
 import numpy as np
 
-from kfipm._support.arrays import Floats
+from kfipm._support.arrays import Flags, Floats, Indices
+from kfipm._support.compiler.bundles import Bundle
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.engine.termination.accuracy import CANCELLATION, COST_RANGE, FAR, Accuracy, relative_gap
 from kfipm.engine.termination.conic.blocks import Blocks
+from kfipm.engine.transforms.model import as_model, q_times, sense_sign
+from kfipm.linalg.sparse import Sparse, product
+from kfipm.linalg.vectors import dot
 from kfipm.problems.conic_program import ConicProgram
 
 
-class _Violations(NamedTuple):
-    """For each entry: the relative primal one, and the absolute dual one. And their gap."""
+@attrs.frozen(slots=False, eq=False)
+class _Side(Bundle):
+    """The columns or the rows. Block k has the entries from bounds[k] up to bounds[k + 1]."""
 
-    primal: Floats
-    dual: Floats
-    gap: float
+    blocks: Blocks
+    bounds: Indices
+    is_curved: Flags
+    lower: Floats
+    upper: Floats
+    vertex: Floats
+
+    def violations(
+        self, value: Floats, multiplier: Floats, units: Floats, dual_units: Floats
+    ) -> tuple[float, float, float]:
+        """The largest primal and the largest dual one, in these units, and the terms of the gap."""
+        outside = self.blocks.outside(value - self.vertex), self.blocks.outside(multiplier)
+        return _violations(self, value, multiplier, *outside, units, dual_units)
+
+
+def _side(blocks: Blocks, lower: Floats, upper: Floats) -> _Side:
+    vertex = np.where(blocks.is_curved, lower, 0.0)
+    return _Side(blocks, blocks.bounds, blocks.is_curved, lower.copy(), upper.copy(), vertex)
 
 
 class Yardstick:
     def __init__(self, problem: ConicProgram, columns: Blocks, rows: Blocks) -> None:
-        self._problem, self._columns, self._rows = problem, columns, rows
-        self._sign = 1.0 if problem.sense == "min" else -1.0
-        self._transposed, self._sizes, self._q_sizes = problem.A.T, abs(problem.A), abs(problem.Q)
-        self._transposed_sizes, largest = self._sizes.T, np.zeros(problem.A.shape[0])
-        np.maximum.at(largest, problem.A.indices, self._sizes.data)
-        self._largest = rows.largest(largest)
+        self._problem, self._sign, self._model = problem, sense_sign(problem), as_model(problem)
+        self._columns = _side(columns, problem.col_lower, problem.col_upper)
+        self._rows = _side(rows, problem.row_lower, problem.row_upper)
+        self._A, largest = Sparse(*self._model[:3]), np.zeros(problem.A.shape[0])
+        self._q_sizes = self._model._replace(q_values=abs(self._model.q_values))
+        _largest_in_rows(self._A, largest)
+        largest = rows.largest(largest)
+        self._row_units = np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
+        self._multiplier_units = 1 / np.maximum(largest, 1.0)
+        costs = abs(problem.c[problem.col_lower < problem.col_upper])
+        self._largest_cost = max(costs.max(initial=0.0), self._q_sizes.q_values.max(initial=0.0))
 
     def reduced_costs(self, x: Floats, y: Floats) -> Floats:
-        return self._problem.c + self._problem.Q @ x - self._transposed @ y
+        x, y = self._vectors(x, y)
+        return self._problem.c + self._sign * q_times(self._model, x) - product(self._A, y)
 
     def measure(self, x: Floats, y: Floats) -> Accuracy:
-        problem, columns, rows, largest = self._problem, self._columns, self._rows, self._largest
-        if len(x) != len(problem.c) or len(y) != len(largest):
-            raise ValueError("x and y do not have the problem's sizes")
-        curving, row_terms = problem.Q @ x, self._sizes @ abs(x)
-        column_terms = self._transposed_sizes @ abs(y) + self._q_sizes @ abs(x)
-        rounding = float((abs(problem.c) + column_terms) @ abs(x))
-        if not math.isfinite(rounding + row_terms @ row_terms + x @ x + y @ y):
+        (x, y), c, largest_cost = self._vectors(x, y), self._model.c, self._largest_cost
+        y *= self._sign
+        curving, column_terms = q_times(self._model, x), q_times(self._q_sizes, abs(x))
+        s, (activity, row_terms) = c + curving, np.zeros((2, len(y)))
+        rounding = _add_products(self._A, c, x, y, s, column_terms, activity, row_terms)
+        if not math.isfinite(rounding + dot(row_terms, row_terms) + dot(x, x) + dot(y, y)):
             return Accuracy(math.inf, math.inf, math.inf)
-        objective = float(problem.c @ x + x @ curving / 2)
-        value = min(abs(objective), abs(objective + problem.constant))
+        objective = dot(c, x) + dot(x, curving) / 2
+        value = min(abs(objective), abs(objective + self._sign * self._problem.constant))
 
-        varies = problem.col_lower < problem.col_upper
-        largest_cost = max(abs(problem.c[varies]).max(initial=0), self._q_sizes.data.max(initial=0))
         cost_unit = min(largest_cost, 1.0) if largest_cost > 0 else 1.0
         harmless = value / (FAR * (1.0 + abs(x).max(initial=0.0)))
         dual_unit = max(cost_unit, min(COST_RANGE * largest_cost, harmless))
-        costs = columns.largest(np.maximum(abs(problem.c), abs(curving)))
-        own_unit = np.clip(costs / COST_RANGE, COST_RANGE * dual_unit, dual_unit)
-        units = np.where(problem.c != 0, own_unit, dual_unit) + costs
-        units += CANCELLATION * columns.largest(column_terms)
-        row_units = np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
-        row_units += CANCELLATION * rows.largest(row_terms)
+        units = np.empty(len(x))
+        _cost_units(self._columns.bounds, c, curving, column_terms, dual_unit, units)
+        row_units = self._row_units + CANCELLATION * self._rows.blocks.largest(row_terms)
 
-        s, bounds = self._sign * self.reduced_costs(x, y), (problem.col_lower, problem.col_upper)
-        of_columns = _violations(columns, x, *bounds, s, 1.0)
-        bounds = problem.row_lower, problem.row_upper
-        of_rows = _violations(rows, problem.A @ x, *bounds, self._sign * y, row_units)
-        primal = max(of_columns.primal.max(initial=0.0), of_rows.primal.max(initial=0.0))
-        dual = max(
-            (of_columns.dual / units).max(initial=0.0),
-            (of_rows.dual * np.maximum(largest, 1.0)).max(initial=0.0) / dual_unit,
-        )
-        gap = relative_gap(of_columns.gap + of_rows.gap, cost_unit + value, rounding)
-        return Accuracy(float(primal), float(dual), gap)
+        of_columns = self._columns.violations(x, s, np.ones(len(x)), units)
+        of_rows = self._rows.violations(activity, y, row_units, dual_unit * self._multiplier_units)
+        gap = relative_gap(of_columns[2] + of_rows[2], cost_unit + value, rounding)
+        return Accuracy(max(of_columns[0], of_rows[0]), max(of_columns[1], of_rows[1]), gap)
+
+    def _vectors(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        x, y = np.array(x, float), np.array(y, float)
+        if (*y.shape, *x.shape) != self._problem.A.shape:
+            raise ValueError("x and y do not have the problem's sizes")
+        return x, y
 
 
+@jit_pass
+def _largest_in_rows(A: Sparse, largest: Floats) -> None:
+    for entry in range(len(A.values)):
+        largest[A.indices[entry]] = max(largest[A.indices[entry]], abs(A.values[entry]))
+
+
+@jit_pass
+def _add_products(
+    A: Sparse,
+    c: Floats,
+    x: Floats,
+    y: Floats,
+    s: Floats,
+    column_terms: Floats,
+    activity: Floats,
+    row_terms: Floats,
+) -> float:
+    """−Aᵀy and Ax, with the sizes of their terms. Returns the size of the terms of xᵀs."""
+    rounding = 0.0
+    for j in range(len(x)):
+        total = size = 0.0
+        for entry in range(A.starts[j], A.starts[j + 1]):
+            i, a = A.indices[entry], A.values[entry]
+            total, size = total + a * y[i], size + abs(a * y[i])
+            activity[i] += a * x[j]
+            row_terms[i] += abs(a * x[j])
+        s[j] -= total
+        column_terms[j] += size
+        rounding += (abs(c[j]) + column_terms[j]) * abs(x[j])
+    return rounding
+
+
+@jit_pass
+def _cost_units(
+    bounds: Indices, c: Floats, curving: Floats, terms: Floats, dual_unit: float, units: Floats
+) -> None:
+    for block in range(len(bounds) - 1):
+        cost = size = 0.0
+        for j in range(bounds[block], bounds[block + 1]):
+            cost, size = max(cost, abs(c[j]), abs(curving[j])), max(size, terms[j])
+        own_unit = min(max(cost / COST_RANGE, COST_RANGE * dual_unit), dual_unit)
+        for j in range(bounds[block], bounds[block + 1]):
+            units[j] = (own_unit if c[j] != 0 else dual_unit) + cost + CANCELLATION * size
+
+
+@jit_pass
 def _violations(
-    blocks: Blocks,
+    side: _Side,
     value: Floats,
-    lower: Floats,
-    upper: Floats,
     multiplier: Floats,
-    unit: Floats | float,
-) -> _Violations:
-    bound = np.where(value < lower, lower, np.where(value > upper, upper, value))
-    primal = abs(bound - value) / (unit + abs(bound))
-    distance = abs(value - np.where(multiplier > 0, lower, upper))
-    is_far = np.isinf(distance) | (distance > FAR * (1.0 + abs(value))) & (primal == 0)
-    dual = np.where(is_far, abs(multiplier), 0.0)
-    terms = abs(multiplier * np.where(is_far, value, distance))
-    if not blocks.any_curved:
-        return _Violations(primal, dual, float(terms.sum()))
-
-    curved = blocks.is_curved
-    vertex = np.where(curved, lower, 0.0)
-    u, v = np.where(curved, value - vertex, 0.0), np.where(curved, multiplier, 0.0)
-    u_outside, v_outside = blocks.outside(u), blocks.outside(v)
-    sizes = unit + blocks.largest(abs(vertex) + CANCELLATION * abs(u))
-    primal = np.where(curved, blocks.norms(u_outside) / sizes, primal)
-    dual = np.where(curved, blocks.norms(v_outside), dual)
-    # With each vector split into its parts inside and outside the cone, no term cancels another.
-    in_cones = abs(blocks.sums((u + 2 * u_outside) * (v + 2 * v_outside)))
-    return _Violations(primal, dual, float(terms[~curved].sum() + in_cones.sum()))
+    u_outside: Floats,
+    v_outside: Floats,
+    units: Floats,
+    dual_units: Floats,
+) -> tuple[float, float, float]:
+    primal = dual = gap = 0.0
+    for block in range(len(side.bounds) - 1):
+        first, end = side.bounds[block], side.bounds[block + 1]
+        if not side.is_curved[first]:
+            u, v, lower, upper = (
+                value[first],
+                multiplier[first],
+                side.lower[first],
+                side.upper[first],
+            )
+            bound = lower if u < lower else upper if u > upper else u
+            primal = max(primal, abs(bound - u) / (units[first] + abs(bound)))
+            distance = abs(u - (lower if v > 0 else upper))
+            if distance == math.inf or (distance > FAR * (1.0 + abs(u)) and bound == u):
+                dual, distance = max(dual, abs(v) / dual_units[first]), u
+            gap += abs(v * distance)
+            continue
+        size = u_squares = v_squares = terms = 0.0
+        unit = dual_unit = math.inf
+        for i in range(first, end):
+            u = value[i] - side.vertex[i]
+            size = max(size, abs(side.vertex[i]) + CANCELLATION * abs(u))
+            unit, dual_unit = min(unit, units[i]), min(dual_unit, dual_units[i])
+            u_squares, v_squares = u_squares + u_outside[i] ** 2, v_squares + v_outside[i] ** 2
+            # With each vector split into its parts inside and outside, no term cancels another.
+            terms += (u + 2 * u_outside[i]) * (multiplier[i] + 2 * v_outside[i])
+        primal = max(primal, math.sqrt(u_squares) / (unit + size))
+        dual = max(dual, math.sqrt(v_squares) / dual_unit)
+        gap += abs(terms)
+    return primal, dual, gap

@@ -1,13 +1,15 @@
 """A user's columns or rows, judged block by block. An entry in no curved cone is its own block."""
 
+import math
+
 import numpy as np
 
-from kfipm._support.arrays import Flags, Floats
+from kfipm._support.arrays import Flags, Floats, Indices
+from kfipm._support.compiler.jit import jit_pass
 from kfipm.problems.cones import (
     CURVED,
     Cones,
-    blocks_of,
-    entries_in,
+    Table,
     position_in_triangle,
     rotated,
     to_matrix,
@@ -17,26 +19,26 @@ from kfipm.problems.cones import (
 
 class Blocks:
     def __init__(self, cones: Cones) -> None:
-        self._cones, self.is_curved = cones, entries_in(cones, CURVED)
-        is_first, matrix_starts = ~self.is_curved, dict[int, list[int]]()
-        for kind, _, start, end in blocks_of(cones):
-            is_first[start] = True
-            if kind == "psd":
-                matrix_starts.setdefault(end - start, []).append(start)
-        self._starts = np.flatnonzero(is_first)
-        self._lengths = np.append(self._starts[1:], len(is_first)) - self._starts
-        self._stacks = [np.add.outer(at, np.arange(size)) for size, at in matrix_starts.items()]
-        self._in_second_order = entries_in(cones, ("soc", "rsoc"))
-        self.is_first, self.any_curved = is_first, bool(self.is_curved.any())
+        self.table = table = Table(cones)
+        self.is_curved = table.entries_in(*CURVED)
+        self.is_first, self.any_curved = ~self.is_curved, bool(self.is_curved.any())
+        self.is_first[table.starts] = True
+        self.bounds = np.concatenate((self.is_first, [True])).nonzero()[0]  # Starts, and the end.
+        self._starts, self._lengths = self.bounds[:-1], self.bounds[1:] - self.bounds[:-1]
+        is_matrix, is_vector = table.are("psd"), table.are("soc", "rsoc")
+        self._stacks = [
+            np.add.outer(table.starts[is_matrix & (table.lengths == length)], np.arange(length))
+            for length in set(table.lengths[is_matrix].tolist())
+        ]
+        self._second_order = table.starts[is_vector], table.lengths[is_vector]
 
     def is_off_diagonal(self) -> Flags:
         """The entries of a cone that its diagonal, or its head, bounds by a square root."""
-        off = self.is_curved.copy()
-        for kind, size, start, _ in blocks_of(self._cones):
-            if kind == "psd":
-                off[start + position_in_triangle(np.arange(size), np.arange(size))] = False
-            elif kind in CURVED:
-                off[start : start + min(size, 2 if kind == "rsoc" else 1)] = False
+        off = self.is_curved & ~self.is_first
+        off[self.table.rotated_heads + 1] = False
+        for stack in self._stacks:
+            diagonal = np.arange(math.isqrt(2 * stack.shape[1]))
+            off[stack[:, position_in_triangle(diagonal, diagonal)]] = False
         return off
 
     def largest(self, values: Floats) -> Floats:
@@ -58,14 +60,10 @@ class Blocks:
     def outside(self, u: Floats) -> Floats:
         """The least vector whose addition brings the finite `u` into the curved cones."""
         added = np.zeros(len(u))
-        if self._in_second_order.any():
-            plain = rotated(self._cones, u)
-            head = np.repeat(plain[self._starts], self._lengths)
-            radius = self.norms(np.where(self.is_first, 0.0, plain))
-            lower, upper = np.maximum(radius - head, 0.0), np.maximum(-radius - head, 0.0)
-            axis = plain / np.where(radius > 0, radius, 1.0)
-            added = np.where(self.is_first, upper + lower, (upper - lower) * axis) / 2
-            added = rotated(self._cones, np.where(self._in_second_order, added, 0.0))
+        if len(self._second_order[0]):
+            heads = self.table.rotated_heads
+            _outside_second_order(*self._second_order, rotated(heads, u), added)
+            added = rotated(heads, added)
         for stack in self._stacks:
             matrices = to_matrix(u[stack])
             try:
@@ -75,3 +73,17 @@ class Blocks:
                 lifted = vectors * np.maximum(-values, 0.0)[:, None, :]
                 added[stack] = to_vector(lifted @ vectors.transpose(0, 2, 1))
         return added
+
+
+@jit_pass
+def _outside_second_order(starts: Indices, lengths: Indices, u: Floats, added: Floats) -> None:
+    for k in range(len(starts)):
+        head, end, squares = starts[k], starts[k] + lengths[k], 0.0
+        for i in range(head + 1, end):
+            squares += u[i] * u[i]
+        radius = math.sqrt(squares)
+        if not u[head] >= radius:
+            lower, upper = radius - u[head], max(-radius - u[head], 0.0)
+            added[head] = (upper + lower) / 2
+            for i in range(head + 1, end if radius > 0 else head):
+                added[i] = (upper - lower) * (u[i] / radius) / 2

@@ -6,19 +6,22 @@ import attrs
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.iterates.conic.equations import W, Z
 from kfipm.engine.iterates.conic.iterate import ConicIterate
+from kfipm.engine.iterates.conic.unknowns import W, Z
 from kfipm.engine.termination.certificate_search import PROMISING, certificate_from
 from kfipm.engine.termination.conic.checker import ConicChecker
 from kfipm.engine.termination.outcome import Outcome, Status, candidate, infeasible, unbounded
 from kfipm.engine.termination.stalling import StallWatch
 from kfipm.engine.transforms.conic.formulation import Formulation
+from kfipm.linalg.vectors import dot
 
 # The tolerance is absolute for tiny data, so the scaled problem must meet this multiple of it too.
 _SCALED_TOLERANCE = 100.0
 # Tiny steps need not each be checked: the gap must first fall to this share.
 _CHECK_AGAIN = 0.7
 _ROUNDING = 1e-7
+# The objective is looked at when the gap has fallen to this share, until the errors are this small.
+_LOOK_AGAIN, _SETTLED = 0.5, 1e-4
 # A run whose directions have failed is lost once its error is this multiple of a small best one.
 _LOST, _SMALL = 1e3, 1e-6
 
@@ -41,6 +44,7 @@ class ConicStopping:
         self._best_checked: Outcome | None = None
         self._gap_at_check = math.inf
         self._size = math.inf  # of the objective, when it was last looked at
+        self._gap_at_look = math.inf
 
     def errors(self) -> tuple[float, float, float]:
         iterate, tau_e = self._iterate, self._iterate.tau_e
@@ -56,10 +60,12 @@ class ConicStopping:
             return self.conclude("numerical_error", "the iterate is no longer finite and positive")
         gap = self.errors()[0]
         # The residuals of a huge solution cannot fall below its rounding.
-        room = tau_e + _ROUNDING * math.sqrt(point[Z] @ point[Z])
+        room = tau_e + _ROUNDING * math.sqrt(dot(point[Z], point[Z]))
         residual = max(iterate.primal_norm, iterate.dual_norm) / room
-        if residual <= 1e-3 or self._size == math.inf:
+        if self._size == math.inf or (residual <= 1e-3 and gap < _LOOK_AGAIN * self._gap_at_look):
             self._size = abs(self._checker.objective(self.solution()[0]))
+            has_settled = residual <= _SETTLED and gap <= _SETTLED * self._size
+            self._gap_at_look = 0.0 if has_settled else gap if residual <= 1e-3 else math.inf
         error = max(gap / (self._unit + self._size), residual)
         if error < 0.99 * self._best_error:
             self._best, self._best_error = point, error

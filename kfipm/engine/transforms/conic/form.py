@@ -10,6 +10,7 @@ and neither is ever converted to the other.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import attrs
@@ -17,14 +18,17 @@ import numpy as np
 import scipy.sparse
 
 from kfipm._support.arrays import Flags, Floats, Indices
+from kfipm.linalg.grouping import grouped
+from kfipm.linalg.sparse import INDEX, Sparse
+from kfipm.problems.cones import rotated, rotation
 
-# The kinds of entry, in the order in which the iterate holds them.
-FREE, SEMIDEFINITE, SECOND_ORDER, ORTHANT = range(4)
+# The kinds of entry, in the order in which the iterate holds them. It never meets the last.
+FREE, SEMIDEFINITE, SECOND_ORDER, ORTHANT, ROTATED = range(5)
 
 Pair: TypeAlias = tuple[Floats, Floats]
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Form:
     """M has the `values` at (`rows`, `columns`). `is_first` marks the first entry of each block.
 
@@ -45,12 +49,22 @@ class Form:
 
     def blocks(self) -> tuple[Indices, Indices]:
         """Where each block starts, and its length."""
-        starts = np.flatnonzero(self.is_first)
-        return starts, np.append(starts[1:], self.size) - starts
+        return self.starts[:-1], self.starts[1:] - self.starts[:-1]
+
+    @cached_property
+    def starts(self) -> Indices:
+        """Where each block starts, and then the size."""
+        return np.concatenate((self.is_first, [True])).nonzero()[0]
+
+    @cached_property
+    def sparse(self) -> Sparse:
+        """M by rows, whose entries are in no order."""
+        starts, links = grouped(self.rows, self.size)
+        return Sparse(starts, self.columns.take(links).astype(INDEX), self.values.take(links))
 
     def labels(self) -> Indices:
         """The block of each entry."""
-        return np.cumsum(self.is_first) - 1
+        return self.is_first.cumsum() - 1
 
     def times(self, z: Floats) -> Floats:
         return sums(self.rows, self.values * z[self.columns], self.size)
@@ -88,11 +102,29 @@ class Change(NamedTuple):
     forward: Callable[[Floats, Floats], Pair] | None = None
 
 
+def without_rotation(form: Form) -> Change | None:
+    """Reflect each rotated second-order cone into a plain one."""
+    (heads,) = (form.is_first & (form.kind == ROTATED)).nonzero()
+    if len(heads) == 0:
+        return None
+    turn = rotation(heads, form.size)
+    M = (turn @ form.matrix() @ turn).tocoo()
+    kind = np.where(form.kind == ROTATED, SECOND_ORDER, form.kind)
+    rows, columns, q = M.row.astype(int), M.col.astype(int), rotated(heads, form.q)
+
+    def turned(z: Floats, w: Floats, _: float = 1.0) -> Pair:
+        return rotated(heads, z), rotated(heads, w)
+
+    return Change(Form(rows, columns, M.data, q, form.is_row, kind, form.is_first), turned, turned)
+
+
 def in_order_of_kind(form: Form) -> Change:
     """Blocks of one kind come together, and so do matrices of one order."""
     lengths = form.blocks()[1]
-    matrix_length = np.where(form.kind == SEMIDEFINITE, np.repeat(lengths, lengths), 0)
-    order = np.lexsort((matrix_length, form.kind))
+    order = grouped(form.kind, ROTATED).items.astype(int)
+    if (is_matrix := form.kind[order] == SEMIDEFINITE).any():
+        matrices = order[is_matrix]
+        order[is_matrix] = matrices[lengths.repeat(lengths)[matrices].argsort(kind="stable")]
     place = np.empty_like(order)
     place[order] = np.arange(form.size)
     return Change(

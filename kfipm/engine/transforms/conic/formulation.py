@@ -9,6 +9,7 @@ from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm.engine.transforms.conic.form import (
     FREE,
     ORTHANT,
+    ROTATED,
     SECOND_ORDER,
     SEMIDEFINITE,
     Change,
@@ -16,7 +17,7 @@ from kfipm.engine.transforms.conic.form import (
     Pair,
     sums,
 )
-from kfipm.problems.cones import Cones, blocks_of, rotated, rotation
+from kfipm.problems.cones import CURVED, Table
 from kfipm.problems.conic_program import ConicProgram
 
 # A variable is measured from its bound, unless that is this far on the other side of zero: a far
@@ -61,7 +62,7 @@ class Formulation:
         x, y = self.solution(z, w)
         for change in reversed(self._changes):
             z, w = change.backward(z, w, 1.0)
-        s = rotated(self.problem.cones, w[: len(x)])
+        s = w[: len(x)].copy()
         return x, y, s if self.problem.sense == "min" else -s
 
     def rays(self, z: Floats, w: Floats) -> Pair:
@@ -70,9 +71,9 @@ class Formulation:
 
     def start(self, x: Floats, y: Floats, s: Floats) -> Pair:
         """For a problem in standard form."""
-        cones, sign = self.problem.cones, 1.0 if self.problem.sense == "min" else -1.0
-        z = np.concatenate((rotated(cones, x), sign * y))[self._kept]
-        w = np.concatenate((sign * rotated(cones, s), np.zeros(len(y))))[self._kept]
+        sign = 1.0 if self.problem.sense == "min" else -1.0
+        z = np.concatenate((x, sign * y))[self._kept]
+        w = np.concatenate((sign * s, np.zeros(len(y))))[self._kept]
         return self.forward(z, w)
 
     def forward(self, z: Floats, w: Floats) -> Pair:
@@ -87,30 +88,26 @@ class Formulation:
             z, w = change.backward(z, w, weight)
         entries = weight * self._origin
         entries[self._kept] += self._sign[self._kept] * z
-        problem, (m, n) = self.problem, self.problem.A.shape
-        y = entries[self._first_row : self._first_row + m]
-        return rotated(problem.cones, entries[:n]), rotated(problem.row_cones, y)
+        m, n = self.problem.A.shape
+        return entries[:n], entries[self._first_row : self._first_row + m]
 
 
-def formulate(problem: ConicProgram) -> Formulation:
+def formulate(problem: ConicProgram, cones: Table, row_cones: Table) -> Formulation:
+    """The tables are those of the problem's cones. The form still has its rotated ones."""
     A, Q, (m, n) = problem.A, problem.Q, problem.A.shape
-    if (turn := rotation(problem.cones)) is not None:
-        A, Q = (A @ turn).tocsc(), (turn @ Q @ turn).tocsc()
-    if (turn := rotation(problem.row_cones)) is not None:
-        A = (turn @ A).tocsc()
     weight = 1.0 if problem.sense == "min" else -1.0
-    row_lower, row_upper = rotated(problem.row_cones, problem.row_lower), problem.row_upper.copy()
+    row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
 
     # A row with two bounds becomes Ax − t = 0, and passes them to t.
     ranged = np.flatnonzero((row_lower < row_upper) & np.isfinite(row_upper - row_lower))
-    lower = np.concatenate((rotated(problem.cones, problem.col_lower), row_lower[ranged]))
+    lower = np.concatenate((problem.col_lower, row_lower[ranged]))
     upper = np.concatenate((problem.col_upper, row_upper[ranged]))
     row_lower[ranged] = row_upper[ranged] = 0.0
-    columns, below, above = _columns(problem.cones, lower, upper)
+    columns, below, above = _columns(cones, lower, upper)
     width, bounded = len(lower), np.concatenate((below, above))
     row_lower = np.concatenate((row_lower, lower[below], np.full(len(above), -np.inf)))
     row_upper = np.concatenate((row_upper, np.full(len(below), np.inf), upper[above]))
-    rows = _rows(problem.row_cones, row_lower, row_upper)
+    rows = _rows(row_cones, row_lower, row_upper)
 
     in_row = width + np.concatenate((A.indices, ranged, m + np.arange(len(bounded))))
     in_column = np.concatenate((_column_of_each(A.indptr), np.arange(n, width), bounded))
@@ -119,14 +116,16 @@ def formulate(problem: ConicProgram) -> Formulation:
         np.concatenate((in_row, in_column, Q.indices)),
         np.concatenate((in_column, in_row, _column_of_each(Q.indptr))),
         np.concatenate((entries, -entries, weight * Q.data)),
-        np.concatenate((weight * rotated(problem.cones, problem.c), 0 * ranged, -rows.origin)),
+        np.concatenate((weight * problem.c, 0 * ranged, -rows.origin)),
         np.arange(width + len(row_lower)) >= width,
         np.concatenate((columns.kind, rows.kind)),
         np.concatenate((columns.is_first, rows.is_first)),
     )
     origin = np.concatenate((columns.origin, np.zeros(len(row_lower))))
     sign = np.concatenate((columns.sign, rows.sign))
-    shifted = attrs.evolve(whole, q=whole.q + whole.times(origin)).scaled(sign)
+    shifted = attrs.evolve(whole, q=whole.q + whole.times(origin)) if origin.any() else whole
+    if (sign < 0).any():
+        shifted = shifted.scaled(sign)
     # Fixed columns go, and so do rows that no longer restrict anything.
     varies = np.concatenate((lower < upper, np.isfinite(row_lower) | np.isfinite(row_upper)))
     is_empty = whole.is_row & (np.bincount(in_row[varies[in_column]], minlength=whole.size) == 0)
@@ -140,7 +139,7 @@ def formulate(problem: ConicProgram) -> Formulation:
     return Formulation(problem, form, origin, sign, width, kept)
 
 
-def _columns(cones: Cones, lower: Floats, upper: Floats) -> tuple[_Side, Indices, Indices]:
+def _columns(cones: Table, lower: Floats, upper: Floats) -> tuple[_Side, Indices, Indices]:
     """Also the columns whose lower bound, and those whose upper bound, must become a row."""
     kind, is_first = _kinds(cones, len(lower))
     is_curved, varies = kind != ORTHANT, lower < upper
@@ -153,7 +152,7 @@ def _columns(cones: Cones, lower: Floats, upper: Floats) -> tuple[_Side, Indices
     return _Side(origin, np.where(from_upper, -1.0, 1.0), kind, is_first), below, above
 
 
-def _rows(cones: Cones, lower: Floats, upper: Floats) -> _Side:
+def _rows(cones: Table, lower: Floats, upper: Floats) -> _Side:
     kind, is_first = _kinds(cones, len(lower))
     kind[lower == upper] = FREE
     has_lower = np.isfinite(lower)
@@ -161,13 +160,16 @@ def _rows(cones: Cones, lower: Floats, upper: Floats) -> _Side:
     return _Side(origin, np.where(has_lower, 1.0, -1.0), kind, is_first)
 
 
-def _kinds(cones: Cones, length: int) -> tuple[Indices, Flags]:
+def _kinds(cones: Table, length: int) -> tuple[Indices, Flags]:
     """A cone with a single entry is a half-line, whatever it is called."""
     kind, is_first = np.full(length, ORTHANT), np.ones(length, bool)
-    for name, size, start, end in blocks_of(cones):
-        if name in ("soc", "rsoc", "psd") and size > 1:
-            kind[start:end] = SEMIDEFINITE if name == "psd" else SECOND_ORDER
-            is_first[start + 1 : end] = False
+    is_curved = cones.are(*CURVED) & (cones.sizes > 1)
+    curved = np.where(
+        cones.are("psd"), SEMIDEFINITE, np.where(cones.are("soc"), SECOND_ORDER, ROTATED)
+    )
+    of_cones = np.where(is_curved, curved, ORTHANT).repeat(cones.lengths)
+    kind[: len(of_cones)], is_first[: len(of_cones)] = of_cones, of_cones == ORTHANT
+    is_first[cones.starts] = True
     return kind, is_first
 
 
