@@ -147,7 +147,8 @@ def read_direction(unknowns: Unknowns, r: Floats, direction: Floats) -> None:
         if node:
             for i in range(length):
                 dz[i] = own[i]
-            into_frame(axis, length, own, own)
+            own = scaled_dz
+            into_frame(axis, length, dz, own)
             # W² would magnify the rounding in this coordinate, which the added node holds alone.
             if scale[0] > 4 * scale[1]:
                 own[0] = -unknowns.signs[node] * solution[node] / _excesses(weights, starts[k])[0]
