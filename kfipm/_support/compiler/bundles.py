@@ -156,7 +156,9 @@ def _load_field(context: Any, builder: Any, owner: _BundleType, table: Any, name
             return internals.tuple_of(context, builder, kind, [load(part) for part in kind])
         if isinstance(kind, _BundleType):
             return builder.inttoptr(word(), _WORD.as_pointer())
-        return internals.vector_at(context, builder, kind, word(), word())
+        address, length = word(), word()
+        length.set_metadata("range", builder.module.add_metadata([_WORD(0), _WORD(2**62)]))
+        return internals.vector_at(context, builder, kind, address, length)
 
     return load(owner.fields[name])
 

@@ -27,19 +27,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 compile_log = logging.getLogger("kfipm.compile")
 
 # Division by zero gives an infinity or NaN, as in NumPy, and never raises.
-_OPTIONS = {"error_model": "numpy"}
+# Without `fastmath`, a routine would round as the first of its callers to be compiled does.
+_OPTIONS = {"error_model": "numpy", "fastmath": False}
 
 _times_defined: Counter[tuple[str, str]] = Counter()
 
 
 def jit(function: Function) -> Function:
     """Compile a routine that Python calls."""
-    return _kept_on_disk(_jitted(function, nogil=True))
+    return _entry(function, nogil=True)
 
 
 def jit_inner(function: Function) -> Function:
     """Compile a routine that only jitted code calls. It compiles faster without an entry point."""
-    return _jitted(function, **internals.WITHOUT_PYTHON_ENTRY)
+    return _callee(_named_with_options(function, internals.WITHOUT_PYTHON_ENTRY))
 
 
 def jit_pass(function: Function) -> Function:
@@ -63,7 +64,7 @@ def jit_exact_pass(function: Function) -> Function:
 
 def jit_exact(function: Function) -> Function:
     """As `jit_inner`, with every operation rounded as it is written, whatever the caller allows."""
-    return _jitted(function, fastmath=False, **internals.WITHOUT_PYTHON_ENTRY)
+    return jit_inner(function)
 
 
 def c_function(function: Callable[..., Any], signature: Any, stamp: str | None) -> Any:
@@ -102,13 +103,27 @@ def running_seconds() -> float:
 
 
 def _pass(function: Function, fastmath: set[str] | bool) -> Function:
-    return _kept_on_disk(_jitted(function, fastmath=fastmath, **internals.WITHOUT_REFERENCE_COUNTS))
+    return _entry(function, fastmath=fastmath, **internals.WITHOUT_REFERENCE_COUNTS)
 
 
-def _jitted(function: Function, **options: Any) -> Function:
-    unique = _uniquely_named(function)
-    options_of[unique] = {**_OPTIONS, **internals.WITHOUT_C_ENTRY, **options}
-    return cast(Function, numba.njit(**options_of[unique])(unique))
+def _entry(function: Function, **options: Any) -> Function:
+    unique = _named_with_options(function, options)
+    entry = numba.njit(**options_of[unique], **internals.for_entry())(unique)
+    if is_jitted(entry):  # It is not under NUMBA_DISABLE_JIT.
+        internals.keep_on(_Shelf(unique), entry)
+        internals.compiled_in_callers(entry, lambda: _callee(unique))
+    return cast(Function, entry)
+
+
+def _callee(function: Function) -> Function:
+    options = options_of[function] | internals.WITHOUT_PYTHON_ENTRY | internals.for_callee()
+    return cast(Function, numba.njit(**options)(function))
+
+
+def _named_with_options(function: Function, options: dict[str, Any]) -> Function:
+    unique: Function = _uniquely_named(function)
+    options_of[unique] = _OPTIONS | internals.WITHOUT_C_ENTRY | options
+    return unique
 
 
 def _uniquely_named(function: Any) -> Any:
@@ -127,12 +142,6 @@ def _uniquely_named(function: Any) -> Any:
     copy.__qualname__ = f"{function.__qualname__}.{_times_defined[name]}"
     copy.__kwdefaults__ = function.__kwdefaults__
     return copy
-
-
-def _kept_on_disk(jitted: Any) -> Any:
-    if is_jitted(jitted):  # It is not under NUMBA_DISABLE_JIT.
-        internals.keep_on(_Shelf(jitted.py_func), jitted)
-    return jitted
 
 
 class _Shelf:
