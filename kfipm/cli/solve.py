@@ -21,7 +21,8 @@ from kfipm.problems.public.index import PublicProblem
 from kfipm.problems.public.names import public_problem
 from kfipm.views.results import facts
 
-_OPTIONS = ("method", "step", "theta", "tau", "tol", "eps", "mu0", "time_limit", "max_iterations")
+_LIMITS = ("time_limit", "max_iterations", "threads")
+_OPTIONS = ("method", "step", "theta", "tau", "tol", "eps", "mu0", *_LIMITS)
 _REFERENCE = ("status", "objective", "tolerance")
 
 
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-presolve", action="store_true", help="solve the problem as it is given")
     add("--time-limit", type=float, metavar="SECONDS")
     add("--max-iterations", type=int, metavar="STEPS")
+    add("--threads", type=int, metavar="N", help="the most threads (default: one for each core)")
     add("--trace", action="store_true", help="show each Newton step")
     add("--out", metavar="FILE", help="write the solution and its duals as .csv or .json")
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from kfipm._support.keywords import checks_keywords
 from kfipm._support.numbers import switch, whole_number
+from kfipm._support.threads import usable_cores
 from kfipm.comparison.design.experiment import make_experiment
 from kfipm.comparison.design.options import (
     OptionError,
@@ -14,7 +15,6 @@ from kfipm.comparison.design.options import (
     text_option,
 )
 from kfipm.comparison.execution.local import Executor, LocalExecutor
-from kfipm.comparison.execution.machine import usable_cores
 from kfipm.comparison.execution.runs import CODE
 from kfipm.comparison.execution.schedule import carry_out
 from kfipm.comparison.result import Comparison

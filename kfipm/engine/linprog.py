@@ -36,7 +36,7 @@ _OPTIONS = {
     "maxiter": "max_iterations",
     "ipm_optimality_tolerance": "tol",
     **{name: name for name in ("max_iterations", "time_limit", "presolve", "tol")},
-    **{name: name for name in ("step", "theta", "tau")},
+    **{name: name for name in ("step", "theta", "tau", "threads")},
 }
 _SCIPY_ONLY_OPTIONS = (
     *("primal_feasibility_tolerance", "dual_feasibility_tolerance", "mip_rel_gap", "autoscale"),
@@ -88,8 +88,8 @@ def linprog(
     callback : function, optional
         Called after each Newton step, with an `OptimizeResult`. A true value stops the run.
     options : dict, optional
-        Any of maxiter, time_limit, presolve, tol, step, theta, tau and disp. Others give a
-        warning.
+        Any of maxiter, time_limit, presolve, tol, step, theta, tau, threads and disp. Others give
+        a warning.
     x0 : array_like, optional
         Ignored, with a warning.
     integrality : array_like, optional

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from kfipm._support.keywords import checks_keywords
+from kfipm._support.threads import usable_cores, using_threads
 from kfipm.engine.driver.linear_runner import linear_outcome
 from kfipm.engine.driver.options import THETA, Options
 from kfipm.engine.driver.result import Progress, Result
@@ -45,6 +46,7 @@ def solve(
     time_limit: float | None = None,
     max_iterations: int | None = None,
     callback: Callable[[Progress], Any] | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Solve a program or a complementarity problem with a kernel, and check the verdict.
 
@@ -93,6 +95,9 @@ def solve(
         The most Newton steps. By default, only steps that make too little progress are limited.
     callback : function, optional
         Called with a `Progress` after each Newton step. A true value stops the run.
+    threads : int, optional
+        The most threads to use, by default one for each core. A problem too small to repay them
+        uses fewer. On a sparse problem the iterates are the same for any number.
 
     Returns
     -------
@@ -131,6 +136,7 @@ def solve(
         time_limit=time_limit,
         max_iterations=max_iterations,
         callback=callback,
+        threads=threads,
     )
     if start is not None:
         options.method.require_centred_start("a start")
@@ -142,7 +148,8 @@ def solve(
     if start is None:
         options = _without_start(options)
     try:
-        with np.errstate(all="ignore"):  # Whatever is not finite is caught where it matters.
+        # Whatever is not finite is caught where it matters.
+        with np.errstate(all="ignore"), using_threads(int(threads or usable_cores())):
             runner = Runner(model, as_kernel(kernel), options)
             if isinstance(model, ComplementarityProblem):
                 from kfipm.engine.driver.complementarity_runner import complementarity_result

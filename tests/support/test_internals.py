@@ -1,4 +1,4 @@
-"""Numba's private parts are used in one module, and kfipm does without any that changes."""
+"""Numba's private parts are used in one folder, and kfipm does without any that changes."""
 
 import ast
 import re
@@ -29,9 +29,10 @@ def private_uses(file):
             yield from (name for name in names if re.match(r"_|(core|np|config)$", name))
 
 
-def test_one_module_uses_private_parts():
+def test_one_folder_uses_private_parts():
     files = Path(kfipm.__file__).parent.rglob("*.py")
-    assert {file for file in files if any(private_uses(file))} == {Path(internals.__file__)}
+    folders = {file.parent for file in files if any(private_uses(file))}
+    assert folders == {Path(internals.__file__).parent}
 
 
 def test_the_installed_numba_has_every_part():
@@ -95,9 +96,13 @@ WITH_A_CHANGE = """
         options = types.SimpleNamespace(parse_as_flags=parse_as_flags)
         return types.SimpleNamespace(options=options, target_context=target.target_context)
 
+    def without_arrays():
+        options = numba.core.registry.cpu_target.options
+        return types.SimpleNamespace(options=options, target_context=None)
+
     def changed_import(module, importer=None, *rest, real_import=builtins.__import__):
         real = real_import(module, importer, *rest)
-        if module != {module!r} or not (importer or {{}}).get("__name__", "").endswith("internals"):
+        if module != {module!r} or ".internals." not in (importer or {{}}).get("__name__", ""):
             return real
         changed = without(real, {name!r})
         if (value := {value}) is not None:
@@ -119,7 +124,9 @@ CHANGES = [
     (Part.NO_COUNTING, "numba.core.registry", "cpu_target", "refusing('_nrt')"),
     (Part.NO_WRAPPERS, "numba.core.registry", "cpu_target", "refusing('no_cpython_wrapper')"),
     (Part.TYPE_HINT, "numba", "typeof", "fail"),
-    (Part.ARRAYS, "numba.np.arrayobj", "populate_array", "lambda array: None"),
+    (Part.ARRAYS, "numba.core.registry", "cpu_target", "without_arrays()"),
+    (Part.PIPELINE, "numba.core.codegen", "JITCodeLibrary", "object"),
+    (Part.PIPELINE, "numba.core.typed_passes", "NativeLowering", None),
     (Part.ATTRIBUTES, "numba.core.typing.templates", "AttributeTemplate", None),
     (Part.EVENTS, "numba.core.event", "Listener", None),
     (Part.EVENTS, "numba.core.event", "register", "fail"),

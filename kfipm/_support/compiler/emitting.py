@@ -6,6 +6,8 @@ from typing import Any
 
 from llvmlite import ir
 
+_VOID = ir.VoidType()
+
 
 def on_stack(builder: Any, value: Any) -> Any:
     """A pointer to a copy of the value. Its place is made once, even if this is inside a loop."""
@@ -20,12 +22,12 @@ def members(builder: Any, values: Any) -> list[Any]:
     return [builder.extract_value(values, k) for k in range(len(values.type.elements))]
 
 
-def call_by_name(builder: Any, symbol: str, arguments: Sequence[Any]) -> None:
-    """Call a routine that returns nothing, and that the linker finds."""
+def call_by_name(builder: Any, symbol: str, arguments: Sequence[Any], returns: Any = _VOID) -> Any:
+    """Call a routine that the linker finds."""
     routine = builder.module.globals.get(symbol)
     if routine is None:
-        routine = ir.Function(builder.module, _prototype(arguments), symbol)
-    builder.call(routine, arguments)
+        routine = ir.Function(builder.module, _prototype(arguments, returns), symbol)
+    return builder.call(routine, arguments)
 
 
 def call_by_address(builder: Any, address: Any, arguments: Sequence[Any]) -> None:
@@ -50,5 +52,5 @@ def loop(builder: Any, count: Any) -> Iterator[Any]:
     builder.position_at_end(after)
 
 
-def _prototype(arguments: Sequence[Any]) -> Any:
-    return ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+def _prototype(arguments: Sequence[Any], returns: Any = _VOID) -> Any:
+    return ir.FunctionType(returns, [argument.type for argument in arguments])

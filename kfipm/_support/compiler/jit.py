@@ -78,6 +78,12 @@ def c_function(function: Callable[..., Any], signature: Any, stamp: str | None) 
     return internals.c_function_kept_on(shelf, function, signature, **_OPTIONS)
 
 
+def c_pass(function: Callable[..., Any], signature: Any) -> Any:
+    """As `jit_pass`, to a C entry point."""
+    options = _OPTIONS | {"fastmath": {"contract"}} | internals.WITHOUT_REFERENCE_COUNTS
+    return internals.c_function_kept_on(_Shelf(function), function, signature, **options)
+
+
 class _CompilerTime(internals.CompilerListener):
     seconds = 0.0
     _depth = 0

@@ -95,7 +95,7 @@ def _solve(problem: Problem, entry: Entry, clock: Clock, **changes: Any) -> tupl
     options = pickle.loads(entry.options)  # Each time, so a step rule starts with a fresh state.
     start = problem.start if entry.conditions.start == "given" else None
     began = perf_counter()
-    result = solve(problem, kernel, start=start, **options | changes)
+    result = solve(problem, kernel, start=start, threads=1, **options | changes)
     return result, perf_counter() - began
 
 

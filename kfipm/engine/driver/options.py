@@ -34,6 +34,7 @@ class Options:
     time_limit: float | None = None
     max_iterations: int | None = None
     callback: Callable[..., Any] | None = None
+    threads: int | None = None
 
     def __attrs_post_init__(self) -> None:
         as_step_rule(self.step)
@@ -54,6 +55,8 @@ class Options:
             raise InputError(f"time_limit must be zero or more seconds, not {self.time_limit}")
         if self.max_iterations is not None:
             whole_number(self.max_iterations, "max_iterations", least=0)
+        if self.threads is not None:
+            whole_number(self.threads, "threads", least=1)
         for name in ("center", "project_start", "presolve"):
             switch(getattr(self, name), name)
         if self.callback is not None and not callable(self.callback):

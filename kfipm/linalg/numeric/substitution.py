@@ -2,8 +2,9 @@
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass, jit_simd
+from kfipm._support.compiler.routines import Routine, run_routine
 from kfipm.linalg.numeric.blas import extent, pointer
-from kfipm.linalg.numeric.ldl import Factor
+from kfipm.linalg.numeric.factor import SUBSTITUTE, Factor
 
 
 @jit_pass
@@ -12,12 +13,17 @@ def solve(factor: Factor, vector: Floats) -> None:
     x, order = factor.permuted, factor.order
     for k in range(len(x)):
         x[k] = vector[order[k]]
-    _forward(factor)
-    for k in range(len(x)):
-        x[k] /= factor.pivots[k]
-    _backward(factor)
+    run_routine(factor.control[SUBSTITUTE], factor)
     for k in range(len(x)):
         vector[order[k]] = x[k]
+
+
+@Routine
+def substitute(factor: Factor) -> None:
+    _forward(factor)
+    for k in range(len(factor.permuted)):
+        factor.permuted[k] /= factor.pivots[k]
+    _backward(factor)
 
 
 @jit_pass

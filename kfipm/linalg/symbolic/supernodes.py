@@ -20,6 +20,7 @@ class Supernodes(NamedTuple):
 
     Its column-major panel begins at `panel_starts[s]`; its own columns are its first rows. It is
     updated by the supernodes `sources` from `update_starts[s]`, each from its row `offsets`.
+    These are in increasing order, so that the latest to be finished comes last.
     """
 
     first: Indices
@@ -107,9 +108,7 @@ def _fill_rows(
                     continue
                 source = home = owner[column]
                 while rows[row_starts[source] + filled[source] - 1] != row:
-                    if rows[row_starts[source] + filled[source] - 1] < first[target]:
-                        sources[updates], offsets[updates] = source, filled[source]
-                        updates += 1
+                    updates += rows[row_starts[source] + filled[source] - 1] < first[target]
                     rows[row_starts[source] + filled[source]] = row
                     filled[source] += 1
                     source = owner[parent[first[source + 1] - 1]]
@@ -117,3 +116,12 @@ def _fill_rows(
                 top = panel_starts[home] + (column - first[home]) * height
                 slots.off_diagonal[graph.entries[edge]] = top + filled[home] - 1
         update_starts[target + 1] = updates
+    for source in range(len(filled)):
+        filled[source] = update_starts[source]
+    for source in range(len(filled)):
+        target = source
+        for offset in range(row_starts[source + 1] - row_starts[source]):
+            if rows[row_starts[source] + offset] >= first[target + 1]:
+                target = owner[rows[row_starts[source] + offset]]
+                sources[filled[target]], offsets[filled[target]] = source, offset
+                filled[target] += 1

@@ -70,9 +70,11 @@ def with_short_cuts(lower: type) -> type:
             return super().lower_call(kind, expr)
 
         def lower_expr(self, kind: Any, expr: Any) -> Any:
-            if expr.op in ("pair_first", "pair_second") and isinstance(kind, _NUMBER):
-                if kind == getattr(self.typeof(expr.value.name), f"{expr.op[5:]}_type"):
-                    return self._part(expr.value, expr.op[5:])
+            is_part = expr.op in ("pair_first", "pair_second")  # Of what an iterator gave.
+            if is_part and isinstance(kind, _NUMBER):
+                part = expr.op.removeprefix("pair_")
+                if kind == getattr(self.typeof(expr.value.name), f"{part}_type"):
+                    return self._part(expr.value, part)
             return super().lower_expr(kind, expr)
 
         def delvar(self, name: str) -> None:
