@@ -105,17 +105,8 @@ def _cone(value: Any, name: str) -> tuple[str, int]:
     return str(kind), int(size)
 
 
-def rotation(heads: Indices, length: int) -> scipy.sparse.csr_array:
-    """The reflection that swaps the rotated second-order cones at `heads` with plain ones."""
-    diagonal, others = np.ones(length), np.concatenate((heads + 1, heads))
-    diagonal[heads], diagonal[heads + 1] = 1 / ROOT_TWO, -1 / ROOT_TWO
-    values, own = np.append(diagonal, np.full(len(others), 1 / ROOT_TWO)), np.arange(length)
-    places = np.concatenate((own, heads, heads + 1)), np.concatenate((own, others))
-    return scipy.sparse.csr_array((values, places), (length, length))
-
-
 def rotated(heads: Indices, vector: Floats) -> Floats:
-    """A copy of the vector, after the `rotation`."""
+    """A copy, after the reflection that swaps the rotated cones at `heads` with plain ones."""
     vector = vector.copy()
     if len(heads):
         first, second = vector[heads], vector[heads + 1]

@@ -16,6 +16,7 @@ from kfipm.engine.termination.outcome import Outcome, better, candidate
 from kfipm.engine.transforms.conic.form import SEMIDEFINITE, without_rotation
 from kfipm.engine.transforms.conic.formulation import formulate
 from kfipm.engine.transforms.conic.matrix_blocks import with_copies, without_aliases, without_copies
+from kfipm.engine.transforms.conic.substitution import presolved
 from kfipm.problems.conic_program import ConicProgram
 
 
@@ -63,13 +64,16 @@ def _verdict(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:
 def _on_embedding(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:
     options = runner.options
     formulation = formulate(checker.problem, checker.columns.table, checker.rows.table)
+    has_matrices = (formulation.form.kind == SEMIDEFINITE).any()
+    if options.presolve and not (plain or has_matrices):
+        formulation = presolved(formulation)
     if formulation.form.size == 0:  # Every variable is fixed, and every row is met.
         outcome = candidate(*checker.checked(*formulation.solution(np.zeros(0), np.zeros(0))))
         if outcome.error <= options.tol:
             return outcome
         return attrs.evolve(outcome, status="numerical_error", message="rounding breaks a row")
     formulation = formulation.changed(without_rotation(formulation.form))
-    if (formulation.form.kind == SEMIDEFINITE).any():
+    if has_matrices:
         for change in (without_aliases, without_copies) if options.presolve else ():
             formulation = formulation.changed(change(formulation.form))
         formulation = formulation.changed(with_copies(formulation.form))

@@ -11,6 +11,7 @@ import numpy as np
 from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
 from kfipm.engine.transforms.conic.form import FREE, Form
+from kfipm.linalg.grouping import grouped
 from kfipm.linalg.sparse import INDEX, Sparse
 from kfipm.linalg.systems.panels import Panels
 from kfipm.linalg.systems.quasi_definite import Cliques
@@ -36,8 +37,10 @@ def choose_panels(form: Form) -> tuple[Indices, Panels]:
     is_long = (fate == _UNDECIDED) & (counts >= _LONG)
     shared, nodes = _shared_panel(form, is_long & (nonzeros > 2 * lengths))
     fate[labels[nodes]], fate[labels[shared]] = _STAYS, _GOES
-    # In order of kind, second-order cones come before the orthant, as they gain more.
+    # Second-order cones gain most, and then the half-lines with the fewest neighbours.
     candidates = np.flatnonzero(is_cheap & (fate == _UNDECIDED))
+    ranks = np.where(lengths[candidates] > 1, 0, counts[candidates])
+    candidates = candidates[grouped(ranks, 2 * _GROWTH).items]
     alone = candidates[: _independent(M, starts, labels, fate, candidates)]
 
     # The shared panel is the last, if there is one.

@@ -18,12 +18,15 @@ import numpy as np
 import scipy.sparse
 
 from kfipm._support.arrays import Flags, Floats, Indices
-from kfipm.linalg.grouping import grouped
+from kfipm._support.compiler.jit import jit_pass
+from kfipm.linalg.grouping import Groups, grouped
 from kfipm.linalg.sparse import INDEX, Sparse
-from kfipm.problems.cones import rotated, rotation
+from kfipm.problems.cones import ROOT_TWO, rotated
 
 # The kinds of entry, in the order in which the iterate holds them. It never meets the last.
 FREE, SEMIDEFINITE, SECOND_ORDER, ORTHANT, ROTATED = range(5)
+# A sum under this share of its terms is what rounding has left of zero.
+ROUNDING = 1e-14
 
 Pair: TypeAlias = tuple[Floats, Floats]
 
@@ -84,6 +87,18 @@ class Form:
         marks = self.is_row[entries], self.kind[entries], self.is_first[entries]
         return Form(rows, columns, values, self.q[entries], *marks)
 
+    def summed(self) -> "Form":
+        """With one value at each place of M, and none that is zero.
+
+        One triangle is summed and then mirrored, so that rounding cannot break the symmetry.
+        """
+        (lower,) = ((self.rows >= self.columns) & (self.values != 0)).nonzero()
+        starts, order = grouped(self.rows[lower], self.size)
+        (rows, columns), values = np.empty((2, 2 * len(lower)), np.int64), np.empty(2 * len(lower))
+        given = Groups(starts, lower[order]), self.columns, self.values, self.is_row
+        count = _sum_and_mirror(*given, *np.zeros((2, self.size)), rows, columns, values)
+        return attrs.evolve(self, rows=rows[:count], columns=columns[:count], values=values[:count])
+
     def scaled(self, scale: Floats) -> "Form":
         """The form in z/scale and w·scale."""
         values = self.values * scale[self.rows] * scale[self.columns]
@@ -107,15 +122,25 @@ def without_rotation(form: Form) -> Change | None:
     (heads,) = (form.is_first & (form.kind == ROTATED)).nonzero()
     if len(heads) == 0:
         return None
-    turn = rotation(heads, form.size)
-    M = (turn @ form.matrix() @ turn).tocoo()
+    # Of each pair of heads, the first goes into both with 1/√2, and the second with ±1/√2.
+    other, own = np.full(form.size, -1), np.ones(form.size)
+    other[heads], other[heads + 1] = heads + 1, heads
+    own[heads], own[heads + 1] = 1 / ROOT_TWO, -1 / ROOT_TWO
+    rows, columns, values = form.rows, form.columns, form.values
+    for _ in range(2):  # The rows, and then the columns.
+        (split,) = (other[rows] >= 0).nonzero()
+        values = np.concatenate((values * own[rows], values[split] * (1 / ROOT_TWO)))
+        columns, rows = (
+            np.concatenate((rows, other[rows[split]])),
+            np.concatenate((columns, columns[split])),
+        )
     kind = np.where(form.kind == ROTATED, SECOND_ORDER, form.kind)
-    rows, columns, q = M.row.astype(int), M.col.astype(int), rotated(heads, form.q)
+    new = Form(rows, columns, values, rotated(heads, form.q), form.is_row, kind, form.is_first)
 
     def turned(z: Floats, w: Floats, _: float = 1.0) -> Pair:
         return rotated(heads, z), rotated(heads, w)
 
-    return Change(Form(rows, columns, M.data, q, form.is_row, kind, form.is_first), turned, turned)
+    return Change(new.summed(), turned, turned)
 
 
 def in_order_of_kind(form: Form) -> Change:
@@ -134,3 +159,34 @@ def in_order_of_kind(form: Form) -> Change:
 
 def sums(groups: Indices, values: Floats, count: int) -> Floats:
     return np.bincount(groups, values, count).astype(float, copy=False)  # Empty, it is integer.
+
+
+@jit_pass
+def _sum_and_mirror(
+    by_row: Groups,
+    given_columns: Indices,
+    given_values: Floats,
+    is_row: Flags,
+    totals: Floats,
+    terms: Floats,
+    rows: Indices,
+    columns: Indices,
+    values: Floats,
+) -> int:
+    count = 0
+    for i in range(len(is_row)):
+        for at in range(by_row.starts[i], by_row.starts[i + 1]):
+            link = by_row.items[at]
+            totals[given_columns[link]] += given_values[link]
+            terms[given_columns[link]] += abs(given_values[link])
+        for at in range(by_row.starts[i], by_row.starts[i + 1]):
+            j = given_columns[by_row.items[at]]
+            if abs(totals[j]) > ROUNDING * terms[j]:
+                rows[count], columns[count], values[count] = i, j, totals[j]
+                count += 1
+                if j != i:
+                    rows[count], columns[count] = j, i
+                    values[count] = totals[j] if is_row[i] == is_row[j] else -totals[j]
+                    count += 1
+            totals[j] = terms[j] = 0.0
+    return count

@@ -10,6 +10,7 @@ from kfipm.engine.transforms.conic.form import (
     FREE,
     ORTHANT,
     ROTATED,
+    ROUNDING,
     SECOND_ORDER,
     SEMIDEFINITE,
     Change,
@@ -22,8 +23,7 @@ from kfipm.problems.conic_program import ConicProgram
 
 # A variable is measured from its bound, unless that is this far on the other side of zero: a far
 # origin would cost it digits. Such a bound becomes a row, as the second bound of a box does.
-_FAR = 100.0
-_ROUNDING = 1e-14
+FAR = 100.0
 
 
 class _Side(NamedTuple):
@@ -133,7 +133,7 @@ def formulate(problem: ConicProgram, cones: Table, row_cones: Table) -> Formulat
         terms = sums(in_row, abs(entries * origin[in_column]), whole.size)
         violation = np.where(whole.kind == FREE, abs(shifted.q), -shifted.q)
         is_flat = (whole.kind == FREE) | (whole.kind == ORTHANT)
-        varies &= ~(is_empty & is_flat & (violation <= _ROUNDING * terms))
+        varies &= ~(is_empty & is_flat & (violation <= ROUNDING * terms))
     kept = np.flatnonzero(varies)
     form = shifted if len(kept) == whole.size else shifted.take(kept)
     return Formulation(problem, form, origin, sign, width, kept)
@@ -143,8 +143,8 @@ def _columns(cones: Table, lower: Floats, upper: Floats) -> tuple[_Side, Indices
     """Also the columns whose lower bound, and those whose upper bound, must become a row."""
     kind, is_first = _kinds(cones, len(lower))
     is_curved, varies = kind != ORTHANT, lower < upper
-    from_lower = is_curved | (abs(lower) <= abs(upper)) & ((lower >= -_FAR) | ~varies)
-    from_upper = ~from_lower & (abs(upper) < abs(lower)) & (upper <= _FAR)
+    from_lower = is_curved | (abs(lower) <= abs(upper)) & ((lower >= -FAR) | ~varies)
+    from_upper = ~from_lower & (abs(upper) < abs(lower)) & (upper <= FAR)
     kind[~from_lower & ~from_upper] = FREE
     origin = np.where(from_lower, lower, np.where(from_upper, upper, 0.0))
     below = np.flatnonzero(varies & ~from_lower & np.isfinite(lower))
