@@ -21,6 +21,7 @@ _WITH_PIVOTING = 1e-14
 # A direction may miss the equations by this share of the residuals, plus the rounding level.
 _ERROR_SHARE = 0.02
 _ROUNDING = 1e-16
+_PACE = 1e-2
 # Errors, as multiples of the allowed one, that call for pivoting and for other regularisation.
 _WORTH_PIVOTING = 5.0
 _UNUSABLE = 50.0
@@ -98,7 +99,9 @@ class Ladder:
         newton, scale = self._newton, max(1.0, abs(share))
         tau_e = newton.point[Z, -1] if newton.layout.embedded else np.float64(1.0)
         rounding = _ROUNDING * self._unit * tau_e
-        primal, dual = newton.norms
+        # On the embedding, a residual that happens to start tiny need only keep pace with μ.
+        pace = _PACE * newton.gap / newton.layout.cone.rank if newton.layout.embedded else 0.0
+        primal, dual = max(newton.norms[0], pace), max(newton.norms[1], pace)
         return scale * (_ERROR_SHARE * primal + rounding), scale * (_ERROR_SHARE * dual + rounding)
 
     def _refined(
