@@ -13,19 +13,19 @@ from kfipm._support.compiler.jit import jit_pass
 from kfipm.engine.transforms.conic.form import FREE, Form
 from kfipm.linalg.grouping import grouped
 from kfipm.linalg.sparse import INDEX, Sparse
-from kfipm.linalg.systems.panels import Panels
 from kfipm.linalg.systems.quasi_definite import Cliques
+from kfipm.linalg.systems.slabs import Slabs
 
-# A block's clique and its panel may each have this multiple of the entries that they replace.
+# A block's clique and its slab may each have this multiple of the entries that they replace.
 _GROWTH = 3
-# Blocks with this many neighbours share one panel, if it has this many entries for each node and
+# Blocks with this many neighbours share one slab, if it has this many entries for each node and
 # this share of it is nonzero.
 _LONG, _TALL, _DENSE = 16, 2, 0.25
 _UNDECIDED, _STAYS, _GOES = range(3)
 
 
-def choose_panels(form: Form) -> tuple[Indices, Panels]:
-    """The eliminated entries, and their panels. The nodes are the other entries, in their order."""
+def choose_slabs(form: Form) -> tuple[Indices, Slabs]:
+    """The eliminated entries, and their slabs. The nodes are the other entries, in their order."""
     M, (heads, lengths) = form.sparse, form.blocks()
     starts, labels = form.starts, form.labels()
     counts, fate = np.empty(len(heads), np.int64), np.where(form.kind[heads] == FREE, _STAYS, 0)
@@ -35,7 +35,7 @@ def choose_panels(form: Form) -> tuple[Indices, Panels]:
     is_cheap = (counts * (counts + 1) <= 2 * room) & (counts * lengths <= room)
 
     is_long = (fate == _UNDECIDED) & (counts >= _LONG)
-    shared, nodes = _shared_panel(form, is_long & (nonzeros > 2 * lengths))
+    shared, nodes = _shared_slab(form, is_long & (nonzeros > 2 * lengths))
     fate[labels[nodes]], fate[labels[shared]] = _STAYS, _GOES
     # Second-order cones gain most, and then the half-lines with the fewest neighbours.
     candidates = np.flatnonzero(is_cheap & (fate == _UNDECIDED))
@@ -43,7 +43,7 @@ def choose_panels(form: Form) -> tuple[Indices, Panels]:
     candidates = candidates[grouped(ranks, 2 * _GROWTH).items]
     alone = candidates[: _independent(M, starts, labels, fate, candidates)]
 
-    # The shared panel is the last, if there is one.
+    # The shared slab is the last, if there is one.
     depths, widths = lengths[alone], counts[alone]
     entries = np.repeat(heads[alone] - _starts(depths)[:-1], depths) + np.arange(depths.sum())
     if len(shared):
@@ -57,11 +57,11 @@ def choose_panels(form: Form) -> tuple[Indices, Panels]:
     where = np.full(form.size, -1)
     _fill(M, entries, first, stays.cumsum() - 1, where, *cliques, corners, given)
     signs = np.where(form.is_row[entries[first[:-1]]], -1.0, 1.0)
-    return entries, Panels.of(first.astype(INDEX), cliques, corners, given, signs)
+    return entries, Slabs.of(first.astype(INDEX), cliques, corners, given, signs)
 
 
-def _shared_panel(form: Form, is_long: Flags) -> tuple[Indices, Indices]:
-    """The entries and the neighbours of the long blocks of one side, if those make a good panel."""
+def _shared_slab(form: Form, is_long: Flags) -> tuple[Indices, Indices]:
+    """The entries and the neighbours of the long blocks of one side, if those make a good slab."""
     for side in (False, True) if is_long.any() else ():
         is_member = is_long[form.labels()] & (form.is_row == side)
         linked = form.columns[is_member[form.rows]]
@@ -121,14 +121,14 @@ def _fill(
     given: Floats,
 ) -> None:
     count = 0
-    for panel in range(len(first) - 1):
-        depth = first[panel + 1] - first[panel]
+    for slab in range(len(first) - 1):
+        depth = first[slab + 1] - first[slab]
         for i in range(depth):
-            entry = entries[first[panel] + i]
+            entry = entries[first[slab] + i]
             for link in range(M.starts[entry], M.starts[entry + 1]):
                 neighbour = M.indices[link]
-                if where[neighbour] < node_starts[panel]:
+                if where[neighbour] < node_starts[slab]:
                     where[neighbour], nodes[count] = count, node_of[neighbour]
                     count += 1
-                column = where[neighbour] - node_starts[panel]
-                given[corners[panel] + column * depth + i] += M.values[link]
+                column = where[neighbour] - node_starts[slab]
+                given[corners[slab] + column * depth + i] += M.values[link]

@@ -4,7 +4,7 @@
 
 Without Δw, and with the signs of the columns' equations turned, the matrix M + WᵀW is symmetric
 and quasi-definite. Semidefinite blocks are eliminated from it, and so are the vector cones that
-`choose_panels` picks. What is left is factored.
+`choose_slabs` picks. What is left is factored.
 """
 
 from itertools import accumulate, pairwise
@@ -13,14 +13,14 @@ import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
 from kfipm.engine.iterates.conic import orthogonal, unknowns
-from kfipm.engine.iterates.conic.condensing import choose_panels
+from kfipm.engine.iterates.conic.condensing import choose_slabs
 from kfipm.engine.iterates.conic.eliminated import EliminatedStack
 from kfipm.engine.iterates.conic.layout import Layout
 from kfipm.engine.iterates.conic.orthogonal import OrthogonalSystem
 from kfipm.engine.iterates.conic.unknowns import Unknowns
 from kfipm.engine.transforms.conic.form import Form
 from kfipm.linalg.sparse import INDEX
-from kfipm.linalg.systems import panels
+from kfipm.linalg.systems import slabs
 from kfipm.linalg.systems.quasi_definite import Cliques, QuasiDefinite
 
 _NO_INDICES = np.zeros(0, np.int64)
@@ -31,13 +31,13 @@ class Equations:
 
     def __init__(self, form: Form, layout: Layout, *, condense: bool = True) -> None:
         self._layout, cones = layout, layout.vectors
-        condensed, self._panels = _NO_INDICES, None
+        condensed, self._slabs = _NO_INDICES, None
         if condense and not layout.stacks:
-            condensed, self._panels = choose_panels(form)
+            condensed, self._slabs = choose_slabs(form)
             heads = condensed[form.is_first[condensed]]
             lengths = form.blocks()[1][form.labels()[heads]]
             self._heads = np.column_stack((heads - layout.paired.start, lengths)).ravel()
-        self.is_condensed = self._panels is not None
+        self.is_condensed = self._slabs is not None
         stays = np.ones(layout.size, bool)
         stays[layout.eliminated] = stays[condensed] = False
         staying, place = stays.nonzero()[0], stays.cumsum() - 1
@@ -64,7 +64,7 @@ class Equations:
             signs = np.append(signs, np.outer(signs[place[heads[expanded]]], [-1, 1]))
         place[condensed] = len(signs) + np.arange(len(condensed))
 
-        cliques = self._cliques() if self._panels is None else self._panels.cliques
+        cliques = self._cliques() if self._slabs is None else self._slabs.cliques
         self.matrix, self._signs = QuasiDefinite(len(signs), rows, columns, cliques), signs
         self._in_cliques = np.unique(cliques.nodes) if self._stacks else _NO_INDICES
         self._orthogonal: OrthogonalSystem | None = None
@@ -106,8 +106,8 @@ class Equations:
         self._regularised = self._units * weights.take(self._entries)
 
     def assemble(self) -> None:
-        """Panels depend on the regularisation, so with them this is left to `factor`."""
-        if self._panels is None:
+        """Slabs depend on the regularisation, so with them this is left to `factor`."""
+        if self._slabs is None:
             unknowns.assemble(self._unknowns, self.matrix.values)
         for stack, part in zip(self._stacks, self._clique_parts, strict=True):
             stack.add_complement(self.matrix.clique_slots[part], self.matrix.values)
@@ -118,15 +118,15 @@ class Equations:
         if free:
             entries = slice(self._layout.paired.start)
             added[entries] -= free * ~self._layout.is_row[entries]
-        if self._panels is not None:
+        if self._slabs is not None:
             unknowns.assemble(self._unknowns, self.matrix.values)
-            unknowns.scale_panels(self._unknowns, self._panels, self._heads, added)
-            self._panels.add_product(self.matrix.clique_slots, self.matrix.values)
+            unknowns.scale_slabs(self._unknowns, self._slabs, self._heads, added)
+            self._slabs.add_product(self.matrix.clique_slots, self.matrix.values)
         return self.matrix.factor(added[: self.matrix.size], shift)
 
     def factor_stably(self, regularisation: float) -> bool:
         """After `assemble`, factor with pivoting. False if that is too costly, or fails."""
-        assert self._panels is None
+        assert self._slabs is None
         matrix, added = self.matrix, self._added(regularisation)
         if not self._stacks or not orthogonal.is_affordable(self._stacks, matrix.size):
             return matrix.factor_with_pivoting(added)
@@ -176,10 +176,10 @@ class Equations:
             if g[stack.own].any() or r[stack.own].any():
                 dz, _ = stack.direction(stack.root(-g[stack.own], r[stack.own]))
                 nodes -= stack.to_neighbours(dz, len(nodes))
-        if self._panels is not None:
-            panels.reduce_side(self._panels, self._unknowns.values)
+        if self._slabs is not None:
+            slabs.reduce_side(self._slabs, self._unknowns.values)
         nodes *= self._signs
         self.matrix.solve(nodes)
-        if self._panels is not None:
-            panels.substitute(self._panels, self._unknowns.values)
+        if self._slabs is not None:
+            slabs.substitute(self._slabs, self._unknowns.values)
         return []

@@ -1,6 +1,6 @@
 """The part of the Newton equations that belongs to free entries and to vector cones.
 
-Its *unknowns* are the nodes of the factored matrix, and then the entries that panels eliminate.
+Its *unknowns* are the nodes of the factored matrix, and then the entries that slabs eliminate.
 An eliminated second-order block is held in the eigenvectors of its W. One that stays has
 
     W² = η²I + ffᵀ − ggᵀ,
@@ -18,7 +18,7 @@ from kfipm._support.compiler.bundles import Bundle
 from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import pointer
 from kfipm.engine.cones.vectors import into_frame, out_of_frame
-from kfipm.linalg.systems.panels import Panels
+from kfipm.linalg.systems.slabs import Slabs
 
 # A point or a direction is one array with these rows. The scaled ones are zero where z is free.
 Z, W, SCALED_Z, SCALED_W = range(4)
@@ -75,8 +75,8 @@ def _excesses(weights: Floats, head: int) -> tuple[float, float]:
 
 
 @jit_pass
-def scale_panels(unknowns: Unknowns, panels: Panels, heads: Indices, added: Floats) -> None:
-    """Bring the panels into the eigenvectors of W, and scale them for the pivots W² + `added`.
+def scale_slabs(unknowns: Unknowns, slabs: Slabs, heads: Indices, added: Floats) -> None:
+    """Bring the slabs into the eigenvectors of W, and scale them for the pivots W² + `added`.
 
     `heads` has the first entry of each eliminated block, and its length, in turn.
     """
@@ -84,15 +84,15 @@ def scale_panels(unknowns: Unknowns, panels: Panels, heads: Indices, added: Floa
     for k in range(0, len(heads), 2):
         head, length = heads[k], heads[k + 1]
         row, shift = unknowns.places[head] - nodes, 0.0
-        p += row == panels.first[p + 1]
-        roots, axis = pointer(panels.roots, row), pointer(unknowns.axes, head)
+        p += row == slabs.first[p + 1]
+        roots, axis = pointer(slabs.roots, row), pointer(unknowns.axes, head)
         for i in range(length):
             shift += added[nodes + row + i] / length
         for i in range(length):
             roots[i] = 1 / math.sqrt(unknowns.weights[head + i] ** 2 + shift)
-        depth = np.int64(panels.first[p + 1] - panels.first[p])
-        for at in range(panels.corners[p] + row - panels.first[p], panels.corners[p + 1], depth):
-            given, column = pointer(panels.given, at), pointer(panels.values, at)
+        depth = np.int64(slabs.first[p + 1] - slabs.first[p])
+        for at in range(slabs.corners[p] + row - slabs.first[p], slabs.corners[p + 1], depth):
+            given, column = pointer(slabs.given, at), pointer(slabs.values, at)
             if length == 1:
                 column[0] = given[0] * roots[0]
                 continue

@@ -4,7 +4,7 @@
     ⎣ −Bᵀ  K ⎦ ⎣ y ⎦ = ⎣ g ⎦.
 
 With C = P^(−1/2)B and t = P^(−1/2)f, that leaves (K + CᵀC)y = g + Cᵀt, and u = P^(−1/2)(t − Cy).
-A *panel* is a run of rows of B, held as a dense matrix on the nodes of y that they touch.
+A *slab* is a run of rows of B, held as a dense matrix on the nodes of y that they touch.
 """
 
 from typing import Self
@@ -19,13 +19,13 @@ from kfipm._support.compiler.pointers import pointer
 from kfipm.linalg.sparse import INDEX
 from kfipm.linalg.systems.quasi_definite import Cliques
 
-_BLAS_WORK = 20_000  # From this many multiplications on, BLAS forms a panel's product.
+_BLAS_WORK = 20_000  # From this many multiplications on, BLAS forms a slab's product.
 _DEEP = 16  # From this length on, a sum is vectorised.
 
 
 @attrs.frozen(slots=False, eq=False)
-class Panels(Bundle):
-    """Panel p has the rows from `first[p]`, and clique p. Its columns begin at `corners[p]`.
+class Slabs(Bundle):
+    """Slab p has the rows from `first[p]`, and clique p. Its columns begin at `corners[p]`.
 
     B is `given`. Before `add_product`, the caller puts C into `values` and P^(−1/2) into `roots`.
     """
@@ -34,7 +34,7 @@ class Panels(Bundle):
     cliques: Cliques
     corners: Indices
     given: Floats
-    signs: Floats  # of the pivots of each panel's nodes
+    signs: Floats  # of the pivots of each slab's nodes
     values: Floats
     roots: Floats
     pair_starts: Indices
@@ -61,47 +61,47 @@ class Panels(Bundle):
 
 
 @jit_pass
-def reduce_side(panels: Panels, vector: Floats) -> None:
+def reduce_side(slabs: Slabs, vector: Floats) -> None:
     """From (g, f) to (g + Cᵀt, t)."""
-    (starts, nodes), offset = panels.cliques, len(vector) - len(panels.roots)
+    (starts, nodes), offset = slabs.cliques, len(vector) - len(slabs.roots)
     t = pointer(vector, offset)
-    for i in range(len(panels.roots)):
-        t[i] *= panels.roots[i]
-    for p in range(len(panels.signs)):
-        own, depth = pointer(vector, offset + panels.first[p]), _depth(panels, p)
-        corner = panels.corners[p]
+    for i in range(len(slabs.roots)):
+        t[i] *= slabs.roots[i]
+    for p in range(len(slabs.signs)):
+        own, depth = pointer(vector, offset + slabs.first[p]), _depth(slabs, p)
+        corner = slabs.corners[p]
         for a in range(starts[p], starts[p + 1]):
-            vector[nodes[a]] += _dot(pointer(panels.values, corner), own, depth)
+            vector[nodes[a]] += _dot(pointer(slabs.values, corner), own, depth)
             corner += depth
 
 
 @jit_pass
-def substitute(panels: Panels, vector: Floats) -> None:
+def substitute(slabs: Slabs, vector: Floats) -> None:
     """From (y, t) to (y, u)."""
-    (starts, nodes), offset = panels.cliques, len(vector) - len(panels.roots)
-    for p in range(len(panels.signs)):
-        own, depth = pointer(vector, offset + panels.first[p]), _depth(panels, p)
-        corner = panels.corners[p]
+    (starts, nodes), offset = slabs.cliques, len(vector) - len(slabs.roots)
+    for p in range(len(slabs.signs)):
+        own, depth = pointer(vector, offset + slabs.first[p]), _depth(slabs, p)
+        corner = slabs.corners[p]
         for a in range(starts[p], starts[p + 1]):
-            column, known = pointer(panels.values, corner), vector[nodes[a]]
+            column, known = pointer(slabs.values, corner), vector[nodes[a]]
             for i in range(depth):
                 own[i] -= known * column[i]
             corner += depth
     u = pointer(vector, offset)
-    for i in range(len(panels.roots)):
-        u[i] *= panels.roots[i]
+    for i in range(len(slabs.roots)):
+        u[i] *= slabs.roots[i]
 
 
 @jit_pass
-def _add_small_products(panels: Panels, slots: Indices, out: Floats) -> None:
-    for p in range(len(panels.signs)):
-        depth, corner, pair = _depth(panels, p), panels.corners[p], panels.pair_starts[p]
-        width = np.int64(panels.cliques.starts[p + 1] - panels.cliques.starts[p])
+def _add_small_products(slabs: Slabs, slots: Indices, out: Floats) -> None:
+    for p in range(len(slabs.signs)):
+        depth, corner, pair = _depth(slabs, p), slabs.corners[p], slabs.pair_starts[p]
+        width = np.int64(slabs.cliques.starts[p + 1] - slabs.cliques.starts[p])
         for a in range(width if depth * (width * (width + 1) // 2) < _BLAS_WORK else 0):
-            column = pointer(panels.values, corner + a * depth)
+            column = pointer(slabs.values, corner + a * depth)
             for b in range(a + 1):
-                product = _dot(column, pointer(panels.values, corner + b * depth), depth)
-                out[slots[pair]] += panels.signs[p] * product
+                product = _dot(column, pointer(slabs.values, corner + b * depth), depth)
+                out[slots[pair]] += slabs.signs[p] * product
                 pair += 1
 
 
@@ -113,8 +113,8 @@ def _add_triangle(product: Floats, sign: float, slots: Indices, out: Floats) -> 
 
 
 @jit_pass
-def _depth(panels: Panels, p: int) -> int:
-    return np.int64(panels.first[p + 1]) - np.int64(panels.first[p])  # type: ignore[return-value]
+def _depth(slabs: Slabs, p: int) -> int:
+    return np.int64(slabs.first[p + 1]) - np.int64(slabs.first[p])  # type: ignore[return-value]
 
 
 @jit_pass
