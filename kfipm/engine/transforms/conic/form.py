@@ -62,8 +62,15 @@ class Form:
     @cached_property
     def sparse(self) -> Sparse:
         """M by rows, whose entries are in no order."""
-        starts, links = grouped(self.rows, self.size)
-        return Sparse(starts, self.columns.take(links).astype(INDEX), self.values.take(links))
+        starts, count = np.zeros(self.size + 2, INDEX), len(self.values)
+        indices, values = np.empty(count, INDEX), np.empty(count)
+        _sort_by_rows(*self._links(), starts, indices, values)
+        return Sparse(starts[:-1], indices, values)
+
+    def _links(self) -> tuple[Indices, Indices, Floats]:
+        """Of the one type for which the passes are compiled."""
+        rows, columns = (np.ascontiguousarray(ends, np.int64) for ends in (self.rows, self.columns))
+        return rows, columns, np.ascontiguousarray(self.values)
 
     def labels(self) -> Indices:
         """The block of each entry."""
@@ -95,13 +102,14 @@ class Form:
         (lower,) = ((self.rows >= self.columns) & (self.values != 0)).nonzero()
         starts, order = grouped(self.rows[lower], self.size)
         (rows, columns), values = np.empty((2, 2 * len(lower)), np.int64), np.empty(2 * len(lower))
-        given = Groups(starts, lower[order]), self.columns, self.values, self.is_row
+        given = Groups(starts, lower[order]), *self._links()[1:], self.is_row
         count = _sum_and_mirror(*given, *np.zeros((2, self.size)), rows, columns, values)
         return attrs.evolve(self, rows=rows[:count], columns=columns[:count], values=values[:count])
 
     def scaled(self, scale: Floats) -> "Form":
         """The form in z/scale and w·scale."""
-        values = self.values * scale[self.rows] * scale[self.columns]
+        values = np.empty(len(self.values))
+        _scale(*self._links(), scale, values)
         return attrs.evolve(self, values=values, q=self.q * scale)
 
 
@@ -159,6 +167,31 @@ def in_order_of_kind(form: Form) -> Change:
 
 def sums(groups: Indices, values: Floats, count: int) -> Floats:
     return np.bincount(groups, values, count).astype(float, copy=False)  # Empty, it is integer.
+
+
+@jit_pass
+def _scale(rows: Indices, columns: Indices, values: Floats, scale: Floats, out: Floats) -> None:
+    for link in range(len(values)):
+        out[link] = values[link] * (scale[rows[link]] * scale[columns[link]])
+
+
+@jit_pass
+def _sort_by_rows(
+    rows: Indices,
+    columns: Indices,
+    given: Floats,
+    cursor: Indices,
+    indices: Indices,
+    values: Floats,
+) -> None:
+    # Counts are kept two places on, so that filling leaves each row's start in its place.
+    for row in rows:
+        cursor[row + 2] += 1
+    for k in range(2, len(cursor)):
+        cursor[k] += cursor[k - 1]
+    for link in range(len(rows)):
+        slot = cursor[rows[link] + 1]
+        indices[slot], values[slot], cursor[rows[link] + 1] = columns[link], given[link], slot + 1
 
 
 @jit_pass

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from kfipm._support.arrays import Floats, Indices
+from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.transforms.conic.form import Change, Form
+from kfipm.engine.transforms.conic.form import SECOND_ORDER, Change, Form
 from kfipm.engine.transforms.scaling import balance, power_of_two
+from kfipm.linalg.sparse import Sparse
 
 _GEOMETRIC_PASSES = 2
 _RUIZ_PASSES = 2
@@ -16,20 +17,18 @@ _CURVATURE_RANGE = 1e4
 
 def equilibrated(form: Form, *, geometric: bool) -> Floats:
     """Powers of two, so that nothing rounds."""
-    labels = form.labels()
-    in_a = form.is_row[form.rows] & ~form.is_row[form.columns]
-    rows, columns = labels[form.rows[in_a]], labels[form.columns[in_a]]
-    sizes, (scale, largest, smallest) = abs(form.values[in_a]), np.ones((3, labels[-1] + 1))
-    on_diagonal = form.rows == form.columns
-    in_q, curvature = labels[form.rows[on_diagonal]], form.values[on_diagonal]
+    scale, layout = np.ones(form.size), (form.sparse, form.starts, form.is_row, form.kind)
+    (on_diagonal,) = (form.rows == form.columns).nonzero()
+    in_q, curvature = form.rows[on_diagonal], form.values[on_diagonal]
     for sweep in range(_GEOMETRIC_PASSES + _RUIZ_PASSES):
         by_mean = geometric and sweep < _GEOMETRIC_PASSES
-        _sweep(columns, rows, sizes, scale, largest, smallest, by_mean)
+        _sweep(*layout, False, by_mean, scale)
         if len(in_q):
             low = np.partition(curvature * scale[in_q] ** 2, len(in_q) // 10)[len(in_q) // 10]
-            np.minimum.at(scale, in_q, np.sqrt(_CURVATURE_RANGE * low / curvature))
-        _sweep(rows, columns, sizes, scale, largest, smallest, by_mean)
-    return power_of_two(scale)[labels]
+            scale[in_q] = np.minimum(scale[in_q], np.sqrt(_CURVATURE_RANGE * low / curvature))
+            scale = np.minimum.reduceat(scale, form.starts[:-1])[form.labels()]
+        _sweep(*layout, True, by_mean, scale)
+    return power_of_two(scale)
 
 
 def rescaled(form: Form, scale: Floats, size: float = 1.0) -> Change:
@@ -45,19 +44,30 @@ def rescaled(form: Form, scale: Floats, size: float = 1.0) -> Change:
 
 @jit_pass
 def _sweep(
-    own: Indices,
-    other: Indices,
-    sizes: Floats,
-    scale: Floats,
-    largest: Floats,
-    smallest: Floats,
+    M: Sparse,
+    starts: Indices,
+    is_row: Flags,
+    kind: Indices,
+    of_rows: bool,
     geometric: bool,
+    scale: Floats,
 ) -> None:
-    for block in range(len(scale)):
-        largest[block], smallest[block] = 0.0, np.inf
-    for entry in range(len(sizes)):
-        block, size = own[entry], sizes[entry] * scale[other[entry]]
-        largest[block], smallest[block] = max(largest[block], size), min(smallest[block], size)
-    for block in range(len(scale)):
-        if largest[block] > 0:
-            scale[block] = balance(largest[block], smallest[block], geometric)
+    """Scale each block of one side by its entries of A, in the scale of the other side."""
+    for block in range(len(starts) - 1):
+        head, end = starts[block], starts[block + 1]
+        if is_row[head] != of_rows:
+            continue
+        largest, smallest, weakest = 0.0, np.inf, np.inf
+        for i in range(head, end):
+            own = 0.0
+            for link in range(M.starts[i], M.starts[i + 1]):
+                if is_row[M.indices[link]] != of_rows:
+                    size = abs(M.values[link]) * scale[M.indices[link]]
+                    own, smallest = max(own, size), min(smallest, size)
+            largest, weakest = max(largest, own), min(weakest, own if own > 0 else np.inf)
+        if largest > 0:
+            # Scaled by its strongest row or column alone, a cone would drown the others.
+            is_mixed = kind[head] == SECOND_ORDER and not geometric
+            found = balance(largest, weakest if is_mixed else smallest, geometric or is_mixed)
+            for i in range(head, end):
+                scale[i] = found

@@ -1,7 +1,7 @@
 """Presolve for vector cones: substituting the entries that short equations determine.
 
-Each reduction takes an entry i whose equation is short, wᵢ = a·zⱼ + b·zₖ + qᵢ, and solves it for zⱼ.
-The equation of j then gives zᵢ. None adds an entry to M, and each serves rows and columns alike.
+Each reduction solves the equation of an entry i, wᵢ = a·zⱼ + b·zₖ + qᵢ, for zⱼ. The equation of j
+then gives zᵢ. None adds an entry to M, and each serves rows and columns alike.
 
 - *A copy.* j is free, b = 0, and that holds for the whole cone of i. The j become that cone.
   So slacks turn their equations into a cone of rows, and rows that copy free columns vanish.
