@@ -48,7 +48,7 @@ def advanced(_: Any, start: Any, offset: Any) -> Any:
 
 
 @jit_inner
-def _pointer_from_ctypes(array: Any, offset: int) -> Any:
+def _pointer_from_ctypes(array: Any, offset: Any) -> Any:
     return _moved(array, array.ctypes, offset)
 
 

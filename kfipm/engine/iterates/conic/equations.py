@@ -69,7 +69,8 @@ class Equations:
         self._in_cliques = np.unique(cliques.nodes) if self._stacks else _NO_INDICES
         self._orthogonal: OrthogonalSystem | None = None
         self._given = form.values[upper] * signs[rows[: len(upper)]]
-        self._regularised, slots = self._units, self.matrix.entry_slots
+        self._regularised: Floats = self._units
+        slots = self.matrix.entry_slots
         self._unknowns = Unknowns(
             cones.starts,
             cones.axes,
@@ -141,8 +142,9 @@ class Equations:
 
     def _added(self, regularisation: float) -> Floats:
         """The complement's diagonal can be tiny and still count, where there is no interior."""
-        added, nodes = regularisation * self._regularised, self._in_cliques
+        added: Floats = regularisation * self._regularised
         if self._stacks:
+            nodes = self._in_cliques
             added[nodes] *= np.minimum(abs(self.matrix.values[nodes]), 1.0)
         return added
 

@@ -36,7 +36,7 @@ class Layout:
             stack = Semidefinite(math.isqrt(2 * length), matrix_lengths.count(length))
             self.stacks.append((stack, slice(start, start := start + stack.size)))
         self.vectors = VectorCones(lengths[kinds == SECOND_ORDER], self.size - ends[2])
-        cones = [*(stack for stack, _ in self.stacks), self.vectors]
+        cones: list[Cone] = [*(stack for stack, _ in self.stacks), self.vectors]
         self.cone: Cone = Product(cones) if self.stacks else self.vectors
 
         ranks = np.where(kinds == SEMIDEFINITE, np.sqrt(2 * lengths).astype(int), _RANKS[kinds])

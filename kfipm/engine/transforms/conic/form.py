@@ -103,7 +103,8 @@ class Form:
         starts, order = grouped(self.rows[lower], self.size)
         (rows, columns), values = np.empty((2, 2 * len(lower)), np.int64), np.empty(2 * len(lower))
         given = Groups(starts, lower[order]), *self._links()[1:], self.is_row
-        count = _sum_and_mirror(*given, *np.zeros((2, self.size)), rows, columns, values)
+        totals, terms = np.zeros((2, self.size))
+        count = _sum_and_mirror(*given, totals, terms, rows, columns, values)
         return attrs.evolve(self, rows=rows[:count], columns=columns[:count], values=values[:count])
 
     def scaled(self, scale: Floats) -> "Form":
