@@ -90,11 +90,10 @@ def _shortfall(side):
     return side.multiplier @ np.where(np.isfinite(bound), side.point - bound, 0)
 
 
-def random_problem(seed, trait, *, quadratic):
+def random_problem(seed, trait, *, quadratic, kinds=None):
     rng = np.random.default_rng(seed)
-    kinds = [["nonneg"], ["soc", "rsoc"], ["nonneg", *CURVED], ["psd"]][
-        rng.integers(not quadratic, 4)
-    ]
+    mixes = ["nonneg"], ["soc", "rsoc"], ["nonneg", *CURVED], ["psd"]
+    kinds = kinds or mixes[rng.integers(not quadratic, 4)]
     columns, rows = random_side(rng, kinds), random_side(rng, kinds)
     (m, n), y, s = (len(rows.lower), len(columns.lower)), rows.multiplier, columns.multiplier
     A = rng.normal(size=(m, n)) * (rng.random((m, n)) < rng.uniform(0.3, 1))
