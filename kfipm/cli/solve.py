@@ -6,7 +6,9 @@ from typing import Any
 import attrs
 
 from kfipm._support.text.escaping import strict_json
+from kfipm._support.threads import usable_cores
 from kfipm.comparison.storage.problem_facts import cones_text, kind_of
+from kfipm.engine.driver.first_solve import compiling_ahead
 from kfipm.engine.driver.result import Progress, Result
 from kfipm.engine.methods.registry import BUILT_IN
 from kfipm.engine.methods.step_rules import STEP_RULES
@@ -50,6 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    with compiling_ahead("LP", arguments.method or "", arguments.threads or usable_cores()):
+        return _run(arguments)
+
+
+def _run(arguments: argparse.Namespace) -> int:
     if arguments.out:
         solution_format(arguments.out)
     problem, public = as_problem(arguments.problem), public_problem(arguments.problem)

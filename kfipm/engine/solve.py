@@ -9,6 +9,7 @@ import numpy as np
 
 from kfipm._support.keywords import checks_keywords
 from kfipm._support.threads import usable_cores, using_threads
+from kfipm.engine.driver.first_solve import compiling_ahead
 from kfipm.engine.driver.linear_runner import linear_outcome
 from kfipm.engine.driver.options import THETA, Options
 from kfipm.engine.driver.result import Progress, Result
@@ -21,7 +22,7 @@ from kfipm.problems.arrays import Numbers
 from kfipm.problems.complementarity import ComplementarityProblem
 from kfipm.problems.io.sources import ProblemSource, as_problem
 from kfipm.problems.linear_program import LinearProgram
-from kfipm.problems.models import class_of
+from kfipm.problems.models import Problem, class_of
 
 # An entry of A this small is likelier to be left over from rounding than meant.
 _RESIDUE = 1e-14
@@ -140,7 +141,16 @@ def solve(
     )
     if start is not None:
         options.method.require_centred_start("a start")
-    model = as_problem(problem)
+    cores = int(threads or usable_cores())
+    with compiling_ahead("LP", options.method.name, cores):  # The likeliest, until a file is read.
+        model = as_problem(problem)
+        with compiling_ahead(class_of(model), options.method.name, cores):
+            return _solve(model, kernel, start, options, cores)
+
+
+def _solve(
+    model: Problem, kernel: KernelSource, start: Any, options: Options, threads: int
+) -> Result:
     if not isinstance(model, ComplementarityProblem):
         _warn_of_residue(model.A)
     elif start is None and options.method.needs_feasible_start:
@@ -149,7 +159,7 @@ def solve(
         options = _without_start(options)
     try:
         # Whatever is not finite is caught where it matters.
-        with np.errstate(all="ignore"), using_threads(int(threads or usable_cores())):
+        with np.errstate(all="ignore"), using_threads(threads):
             runner = Runner(model, as_kernel(kernel), options)
             if isinstance(model, ComplementarityProblem):
                 from kfipm.engine.driver.complementarity_runner import complementarity_result
@@ -174,7 +184,7 @@ def _without_start(options: Options) -> Options:
     for name in idle:
         instead = "ends at the tolerance tol" if name == "eps" else "begins at a point of its own"
         message = f"{name} applies only with a start; without one the run {instead}"
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warnings.warn(message, InputWarning, stacklevel=5)
     return attrs.evolve(options, **idle) if idle else options
 
 
@@ -186,4 +196,4 @@ def _warn_of_residue(A: Any) -> None:
             f"A has entries as small as {smallest:.1e}. They count in full, though other "
             "solvers drop them; if they are left over from rounding, set them to zero"
         )
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warnings.warn(message, InputWarning, stacklevel=5)

@@ -49,6 +49,7 @@ LAYERS = {
     "problems.formats.mat_npz": [".", "layouts"],
     "linalg": ["systems", "numeric", "symbolic", "."],
     "formulas": ["arithmetic pasted", "."],
+    "_support.compiler": ["ahead", ".", "internals"],
     "_support": ["documents", "compiler text", "."],
 }
 FILES = {

@@ -78,26 +78,26 @@ def _enter(record: type, values: Iterable[Any], table: "array[int]") -> Any:
     return tuple(shape)
 
 
-class _BundleType(types.Type):
+class BundleType(types.Type):
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
-        self.fields = fields
+        self.label, self.fields = name, fields
         listed = ", ".join(f"{key}: {type_description(kind)}" for key, kind in fields.items())
         super().__init__(f"{name}({listed})")
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
-        return f"{self.name.partition('(')[0]}{crc32(self.name.encode())}", ()
+        return f"{self.label}{crc32(self.name.encode())}", ()
 
 
 @cache
-def _bundle_type(shape: Any) -> _BundleType:
+def _bundle_type(shape: Any) -> BundleType:
     kind, *parts = shape
     named = zip(attrs.fields_dict(kind), parts, strict=True)
     fields = {name: _numba_type(part) for name, part in named if part is not None}
     if not _READS_DIRECTLY:
         for name in fields:
             _overload_field(name)
-    return _BundleType(kind.__name__, fields)
+    return BundleType(kind.__name__, fields)
 
 
 def _numba_type(shape: Any) -> Any:
@@ -113,21 +113,21 @@ def _type_of(bundle: Bundle, _: Any) -> Any:
     return vars(bundle)["_kind"]
 
 
-@register_model(_BundleType)
+@register_model(BundleType)
 class _BundleModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _BundleType) -> None:
+    def __init__(self, manager: Any, kind: BundleType) -> None:
         super().__init__(manager, kind, _WORD.as_pointer())
 
 
-@unbox(_BundleType)
-def _unbox(kind: _BundleType, bundle: Any, c: Any) -> NativeValue:
+@unbox(BundleType)
+def _unbox(kind: BundleType, bundle: Any, c: Any) -> NativeValue:
     number = c.pyapi.object_getattr_string(bundle, "_address")
     address = c.pyapi.long_as_voidptr(number)
     c.pyapi.decref(number)
     return NativeValue(c.builder.bitcast(address, _WORD.as_pointer()))
 
 
-def _places(kind: _BundleType, name: str) -> Iterator[int]:
+def _places(kind: BundleType, name: str) -> Iterator[int]:
     """The places in the table, from that of the field's first word on."""
     earlier = list(kind.fields.values())[: list(kind.fields).index(name)]
     return count(sum(map(_word_count, earlier)))
@@ -145,7 +145,7 @@ def _load_word(builder: Any, table: Any, place: Any) -> Any:
     return value
 
 
-def _load_field(context: Any, builder: Any, owner: _BundleType, table: Any, name: str) -> Any:
+def _load_field(context: Any, builder: Any, owner: BundleType, table: Any, name: str) -> Any:
     places = _places(owner, name)
 
     def word() -> Any:
@@ -154,7 +154,7 @@ def _load_field(context: Any, builder: Any, owner: _BundleType, table: Any, name
     def load(kind: Any) -> Any:
         if isinstance(kind, types.BaseTuple):
             return internals.tuple_of(context, builder, kind, [load(part) for part in kind])
-        if isinstance(kind, _BundleType):
+        if isinstance(kind, BundleType):
             return builder.inttoptr(word(), _WORD.as_pointer())
         address, length = word(), word()
         length.set_metadata("range", builder.module.add_metadata([_WORD(0), _WORD(2**62)]))
@@ -164,7 +164,7 @@ def _load_field(context: Any, builder: Any, owner: _BundleType, table: Any, name
 
 
 if internals.works(Part.ARRAYS):
-    internals.define_attributes(_BundleType, lambda kind, name: kind.fields.get(name), _load_field)
+    internals.define_attributes(BundleType, lambda kind, name: kind.fields.get(name), _load_field)
 _READS_DIRECTLY = internals.works(Part.ARRAYS) and internals.works(Part.ATTRIBUTES)
 
 
@@ -176,7 +176,7 @@ _READER_OPTIONS = internals.WITH_REFERENCE_COUNTS
 @cache
 def _overload_field(name: str) -> None:
     # Numba wants this signature to be that of the reader, annotations and all.
-    @overload_attribute(_BundleType, name, jit_options=_READER_OPTIONS)
+    @overload_attribute(BundleType, name, jit_options=_READER_OPTIONS)
     def field(bundle):  # type: ignore[no-untyped-def]
         if name not in bundle.fields:
             return None
@@ -192,7 +192,7 @@ def _reader(kind: Any, places: Iterator[int], label: str) -> Any:
         named_tuple = kind.instance_class
         return _named(label, lambda bundle: named_tuple(*parts(bundle)))
     place = next(places)
-    if isinstance(kind, _BundleType):
+    if isinstance(kind, BundleType):
         return _named(label, lambda bundle: _bundle_at(_word(bundle, place), kind))
     length, element = next(places), np.dtype(str(kind.dtype))
     return _named(

@@ -21,6 +21,7 @@ from numba.extending import is_jitted
 from kfipm._support import cache as _cache
 from kfipm._support.compiler import internals
 from kfipm._support.compiler.fingerprints import fingerprint, options_of, type_description
+from kfipm._support.compiler.helpers import note_miss
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -162,6 +163,7 @@ class _Shelf:
         code = None if key is None else _cache.load(key)
         if code is None:
             compile_log.info("compiling %s", self._function.__name__)
+            note_miss(self._function)
         return code
 
     def store(self, arguments: tuple[Any, ...], target: object, code: bytes) -> None:

@@ -1,7 +1,7 @@
 """Large routines that are compiled once, and that jitted code or a new thread calls by address."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numba
 from numba import types
@@ -9,25 +9,31 @@ from numba.extending import intrinsic
 
 from kfipm._support.compiler.bundles import Bundle
 from kfipm._support.compiler.emitting import call_by_address
-from kfipm._support.compiler.jit import c_pass
+from kfipm._support.compiler.jit import c_function, c_pass
 
 
 class Routine:
-    """A decorator for a pass that takes one bundle, and returns nothing."""
+    """A decorator for a pass that returns nothing, and takes numbers, pointers or bundles."""
 
-    def __init__(self, function: Callable[[Any], None]) -> None:
-        self._function = function
-        self._compiled: dict[Any, Any] = {}
+    def __init__(self, function: Callable[..., None], *, exact: bool = False) -> None:
+        self._function, self._exact = function, exact
+        self._compiled: dict[tuple[Any, ...], Any] = {}
+
+    @classmethod
+    def exact(cls, function: Callable[..., None]) -> Self:
+        """For a function that rounds every operation as it is written, and may allocate."""
+        return cls(function, exact=True)
 
     def address_for(self, bundle: Bundle) -> int:
-        kind = numba.typeof(bundle)
-        if kind not in self._compiled:
-            self.compile((kind,))
-        return int(self._compiled[kind].address)
+        return self.compile((numba.typeof(bundle),))
 
-    def compile(self, arguments: tuple[Any]) -> None:
-        # Of two threads that come at once, both must get the one that stays alive.
-        self._compiled.setdefault(arguments[0], c_pass(self._function, types.void(*arguments)))
+    def compile(self, arguments: tuple[Any, ...]) -> int:
+        """The address of the code for these types."""
+        if arguments not in self._compiled:
+            typed = self._function, types.void(*arguments)
+            compiled = c_function(*typed, stamp="") if self._exact else c_pass(*typed)
+            self._compiled.setdefault(arguments, compiled)  # Another thread's may be in use by now.
+        return int(self._compiled[arguments].address)
 
 
 @intrinsic

@@ -4,11 +4,10 @@ These are t near 0 or ∞, results that overflowed on the way, and ψ or ψ′ w
 """
 
 import math
-from functools import cache
 from typing import Any
 
-from kfipm._support.compiler.jit import c_function, jit_inner
-from kfipm._support.sources import source_stamp
+from kfipm._support.compiler.jit import jit_inner
+from kfipm._support.compiler.routines import Routine
 from kfipm.kernels.compiled.integral_table import look_up
 from kfipm.kernels.compiled.layout import TABLES, TAPES
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI, ROUTINE
@@ -20,11 +19,11 @@ _ORDINARY = 1e-8, 1e8
 _FAR = 2.0**20
 
 
-@cache
-def fallback_routine() -> Any:
-    return c_function(_fallback, ROUTINE, source_stamp(__name__))
+def fallback_address() -> int:
+    return _fallback.compile(ROUTINE.args)
 
 
+@Routine.exact
 def _fallback(order: int, t: Any, out: Any, size: int, p: Any) -> None:
     for i in range(size):
         out[i] = _careful(order, t[i], p) if t[i] >= 0.0 else math.nan
