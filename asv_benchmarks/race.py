@@ -84,7 +84,7 @@ def prepare(contestant: str, problem: Problem, time_limit: float | None) -> Solv
 
     def run() -> Answer:
         began = perf_counter()
-        result = solve(problem, kernel, time_limit=time_limit, **options)
+        result = solve(problem, kernel, time_limit=time_limit, threads=1, **options)
         seconds = perf_counter() - began
         return Answer(
             status=result.status,

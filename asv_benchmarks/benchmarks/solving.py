@@ -7,9 +7,9 @@ from kfipm import generate_problem, solve
 METHODS = ("algorithm1", "predictor-corrector")
 
 
-def solved(problem, **options):
+def solved(problem, threads=1, **options):
     """A solve that fails must fail the benchmark, however fast it was."""
-    result = solve(problem, **options)
+    result = solve(problem, threads=threads, **options)
     if result.status != "optimal":
         raise RuntimeError(f"{problem.name}: {result.status}")
     return result
@@ -54,6 +54,17 @@ class Solves:
 
     def time_solve(self, spec, method):
         solved(self.problem, method=method)
+
+
+class Threads:
+    params, param_names = (1, 2), ("threads",)
+
+    def setup(self, threads):
+        self.problem = generate_problem("random:size=2000")
+        self.time_dense_factor(threads)
+
+    def time_dense_factor(self, threads):
+        solved(self.problem, threads, method="predictor-corrector")
 
 
 class Iterations:

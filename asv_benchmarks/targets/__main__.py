@@ -17,11 +17,14 @@ from asv_benchmarks.targets import (
     step,
     store,
     theorems,
+    threads,
     workers,
 )
 from asv_benchmarks.targets.measuring import Failure
 from asv_benchmarks.threads import use_one_thread
 from kfipm.errors import InputError
+
+MODULES = step, start, threads, scale, reading, analysis, theorems, readme, workers, store, beside
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog="python -m asv_benchmarks.targets", description=targets.__doc__
     )
     commands = parser.add_subparsers(required=True, metavar="TARGET")
-    for module in (step, start, scale, reading, analysis, theorems, readme, workers, store, beside):
+    for module in MODULES:
         name, description = module.__name__.rpartition(".")[2], module.__doc__ or ""
         command = commands.add_parser(
             name, help=description.partition("\n")[0], description=description

@@ -1,6 +1,7 @@
 """`kfipm solve` in a new process, with an empty cache and then with a warm one."""
 
 import argparse
+import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from kfipm.problems.io.writing import write_problem
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", type=Path, help="by default a generated small problem")
+    parser.add_argument("--beside", type=Path, metavar="CHECKOUT", help="a clone at commit 9e7b26c")
 
 
 def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
@@ -21,11 +23,14 @@ def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
         write_problem(path, generate_problem("planning:size=1"))
     command = [*KFIPM, "solve", path.resolve()]
 
-    began = perf_counter()
-    first = run_command(command, folder)
-    yield Figure("the very first solve", perf_counter() - began, "s", at_most=60)
-    if "compiling" not in first.stderr:
-        raise Failure("the very first solve did not say that it was compiling")
+    first = first_solve(command, folder)
+    yield Figure("the very first solve", first, "s", at_most=30)
+    alone = first_solve([*command, "--threads", 1], folder / "alone")
+    yield Figure("the same with one thread", alone, "s")
+    if arguments.beside:
+        other = first_solve(command, folder / "other", arguments.beside)
+        yield Figure("the other checkout's", other, "s")
+        yield Figure("the very first solve, over the other's", first / other, at_most=0.35)
 
     imports, warm = best_seconds(
         lambda: run_command([sys.executable, "-c", "import numba, scipy.sparse"], folder),
@@ -35,3 +40,15 @@ def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
     yield Figure(
         "a warm solve, against twice that plus 0.5 s", warm, "s", at_most=2 * imports + 0.5
     )
+
+
+def first_solve(command: list[object], folder: Path, checkout: Path | None = None) -> float:
+    folder.mkdir(exist_ok=True)
+    if checkout:  # `python -m` looks in the folder first.
+        if not (checkout / "kfipm").is_dir():
+            raise Failure(f"{checkout} is not a checkout of kfipm")
+        shutil.copytree(checkout / "kfipm", folder / "kfipm")
+    began = perf_counter()
+    if "compiling" not in run_command(command, folder).stderr:
+        raise Failure("the very first solve did not say that it was compiling")
+    return perf_counter() - began

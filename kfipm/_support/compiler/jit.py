@@ -63,11 +63,6 @@ def jit_exact_pass(function: Function) -> Function:
     return _pass(function, fastmath=False)
 
 
-def jit_exact(function: Function) -> Function:
-    """As `jit_inner`, with every operation rounded as it is written, whatever the caller allows."""
-    return jit_inner(function)
-
-
 def c_function(function: Callable[..., Any], signature: Any, stamp: str | None) -> Any:
     """Compile to a C entry point, at `.address`. A `stamp` of None skips the disk cache.
 

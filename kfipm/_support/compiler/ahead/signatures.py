@@ -13,7 +13,7 @@ _READ_ONLY = "const "
 
 
 class Signatures:
-    """`records` describes each tuple, struct and bundle once, under the name by which others give it."""
+    """`records` describes each tuple, struct and bundle once, under a name that others use."""
 
     def __init__(self, records: dict[str, Any]) -> None:
         self.records = records
