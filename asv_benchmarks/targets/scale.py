@@ -1,4 +1,4 @@
-"""Time per iteration and memory on the family `planning`, at one size and at a tenth of it."""
+"""Time per iteration and memory on a generated LP, QP and SOCP, at one size and a tenth of it."""
 
 import argparse
 from collections.abc import Iterator
@@ -15,7 +15,14 @@ from asv_benchmarks.targets.measuring import (
 from kfipm.engine.solve import solve
 from kfipm.problems.families.registry import generate_problem
 
-VARIABLES_PER_PERIOD = 50
+# For each unit of a family's size. These are the families whose factor grows as their size does.
+VARIABLES = {
+    "planning": 50,
+    "random_qp": 2,
+    "portfolio": 1,
+    "random_socp": 5,
+    "facility_location": 3,
+}
 
 
 class Usage(NamedTuple):
@@ -26,33 +33,39 @@ class Usage(NamedTuple):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--families", nargs="+", choices=VARIABLES, default=["planning", "random_qp", "random_socp"]
+    )
     parser.add_argument("--variables", type=int, default=1_000_000)
     parser.add_argument("--method", default="predictor-corrector")
 
 
 def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
-    sizes = (arguments.variables // 10, arguments.variables)
-    in_new_process(usage_of, sizes[0], arguments.method)  # Fills the cache of compiled code.
-    small, large = usages = [in_new_process(usage_of, size, arguments.method) for size in sizes]
+    for family in arguments.families:
+        yield from growth_of(family, arguments.variables, arguments.method)
+
+
+def growth_of(family: str, variables: int, method: str) -> Iterator[Figure]:
+    sizes = (variables // 10, variables)
+    in_new_process(usage_of, family, sizes[0], method)  # Fills the cache of compiled code.
+    small, large = usages = [in_new_process(usage_of, family, size, method) for size in sizes]
     for size, usage in zip(sizes, usages, strict=True):
-        label = f"{size:,} variables"
+        label = f"{family}, {size:,} variables"
         yield Figure(f"{label}: iterations", usage.iterations)
-        yield Figure(
-            f"{label}: time per iteration, set-up included", usage.seconds_per_iteration, "s"
-        )
-        yield Figure(f"{label}: peak memory of the process", usage.peak / 1e9, "GB", at_most=4)
-    growth = large.seconds_per_iteration / small.seconds_per_iteration
-    yield Figure("growth of the time per iteration", growth, at_most=13)
-    yield Figure(
-        "growth of the memory above an idle process", large.added / small.added, at_most=13
-    )
+        yield Figure(f"{label}: time per iteration", usage.seconds_per_iteration, "s")
+        yield Figure(f"{label}: peak memory", usage.peak / 1e9, "GB", at_most=4)
+    of_time = large.seconds_per_iteration / small.seconds_per_iteration
+    yield Figure(f"{family}: growth of the time per iteration", of_time, at_most=13)
+    of_memory = large.added / small.added
+    yield Figure(f"{family}: growth of the memory above an idle process", of_memory, at_most=13)
 
 
-def usage_of(variables: int, method: str) -> Usage:
-    solve("planning:size=24", method=method)
+def usage_of(family: str, variables: int, method: str) -> Usage:
+    """The time includes the set-up."""
+    solve(family, method=method, threads=1)
     idle = resident_bytes()
-    problem = generate_problem(f"planning:size={variables // VARIABLES_PER_PERIOD}")
-    result = solve(problem, method=method)
+    problem = generate_problem(family, size=max(variables // VARIABLES[family], 1))
+    result = solve(problem, method=method, threads=1)
     if result.status != "optimal":
         raise Failure(f"{problem.name} ended with {result.status}: {result.message}")
     steps, peak = result.inner_iterations, peak_bytes()

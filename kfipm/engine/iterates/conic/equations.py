@@ -53,7 +53,8 @@ class Equations:
             np.where(layout.is_row[staying], 1.0, -1.0),
             first + cones.starts[:-1].astype(int),
         )
-        self._units = np.concatenate((signs, np.zeros(2 * stays[heads].sum()), 0 * condensed + 1))
+        of_added, of_condensed = np.zeros(2 * stays[heads].sum()), np.ones(len(condensed))
+        self._units: Floats = np.concatenate((signs, of_added, of_condensed))
         self._entries = np.concatenate((staying, heads[stays[heads]].repeat(2), condensed))
         if len(expanded := stays[heads].nonzero()[0]):
             added[expanded] = len(staying) + 2 * np.arange(len(expanded))
