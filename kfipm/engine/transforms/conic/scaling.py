@@ -1,5 +1,7 @@
 """Scales that bring the entries of M near to one. A cone takes a single scale, to stay a cone."""
 
+import math
+
 import numpy as np
 
 from kfipm._support.arrays import Flags, Floats, Indices
@@ -10,24 +12,32 @@ from kfipm.linalg.sparse import Sparse
 
 _GEOMETRIC_PASSES = 2
 _RUIZ_PASSES = 2
+# An entry under this share of its block's largest is left over from rounding, as sin π is.
+_NOISE = 1e-13
 # A column whose entries in A are tiny must not blow Q up. No diagonal entry of Q may end up over
 # this multiple of their first decile.
 _CURVATURE_RANGE = 1e4
 
 
 def equilibrated(form: Form, *, geometric: bool) -> Floats:
-    """Powers of two, so that nothing rounds."""
-    scale, layout = np.ones(form.size), (form.sparse, form.starts, form.is_row, form.kind)
+    """Powers of two, so that nothing rounds.
+
+    A block is divided by its largest entry. If `geometric`, it is at first divided by a mean of its
+    entries, and then a second-order cone by the geometric mean of the largest in each of its rows
+    or columns. Scaled by the strongest of those alone, a cone would drown the others.
+    """
+    scale, layout = np.ones(form.size), (form.sparse, form.starts, form.is_row)
+    is_mixed = (form.kind == SECOND_ORDER) & geometric
     (on_diagonal,) = (form.rows == form.columns).nonzero()
     in_q, curvature = form.rows[on_diagonal], form.values[on_diagonal]
     for sweep in range(_GEOMETRIC_PASSES + _RUIZ_PASSES):
         by_mean = geometric and sweep < _GEOMETRIC_PASSES
-        _sweep(*layout, False, by_mean, scale)
+        _sweep(*layout, is_mixed, False, by_mean, scale)
         if len(in_q):
             low = np.partition(curvature * scale[in_q] ** 2, len(in_q) // 10)[len(in_q) // 10]
             scale[in_q] = np.minimum(scale[in_q], np.sqrt(_CURVATURE_RANGE * low / curvature))
             scale = np.minimum.reduceat(scale, form.starts[:-1])[form.labels()]
-        _sweep(*layout, True, by_mean, scale)
+        _sweep(*layout, is_mixed, True, by_mean, scale)
     return power_of_two(scale)
 
 
@@ -47,7 +57,7 @@ def _sweep(
     M: Sparse,
     starts: Indices,
     is_row: Flags,
-    kind: Indices,
+    is_mixed: Flags,
     of_rows: bool,
     geometric: bool,
     scale: Floats,
@@ -57,17 +67,24 @@ def _sweep(
         head, end = starts[block], starts[block + 1]
         if is_row[head] != of_rows:
             continue
-        largest, smallest, weakest = 0.0, np.inf, np.inf
-        for i in range(head, end):
-            own = 0.0
+        largest = 0.0
+        for link in range(M.starts[head], M.starts[end]):
+            if is_row[M.indices[link]] != of_rows:
+                largest = max(largest, abs(M.values[link]) * scale[M.indices[link]])
+        if largest == 0:
+            continue
+        by_typical = is_mixed[head] and not geometric
+        smallest, logarithms, count = largest, 0.0, 0
+        for i in range(head, end if geometric or by_typical else head):
+            strength = 0.0
             for link in range(M.starts[i], M.starts[i + 1]):
-                if is_row[M.indices[link]] != of_rows:
-                    size = abs(M.values[link]) * scale[M.indices[link]]
-                    own, smallest = max(own, size), min(smallest, size)
-            largest, weakest = max(largest, own), min(weakest, own if own > 0 else np.inf)
-        if largest > 0:
-            # Scaled by its strongest row or column alone, a cone would drown the others.
-            is_mixed = kind[head] == SECOND_ORDER and not geometric
-            found = balance(largest, weakest if is_mixed else smallest, geometric or is_mixed)
-            for i in range(head, end):
-                scale[i] = found
+                size = abs(M.values[link]) * scale[M.indices[link]]
+                if is_row[M.indices[link]] != of_rows and size > _NOISE * largest:
+                    strength, smallest = max(strength, size), min(smallest, size)
+            if by_typical and strength > 0:
+                logarithms, count = logarithms + math.log(strength / largest), count + 1
+        if count:  # `balance` takes a root, which leaves the geometric mean of the strengths.
+            smallest = largest * math.exp(2 * logarithms / count)
+        found = balance(largest, smallest, geometric or by_typical)
+        for i in range(head, end):
+            scale[i] = found
