@@ -20,7 +20,7 @@ class Rescues:
     restarts : int
         Runs begun anew on another form of the problem.
     precise_factorisations : int
-        Factorisations with about 32 digits, which only a linear program makes.
+        Factorisations with about 32 digits.
     """
 
     refinements: int = 0

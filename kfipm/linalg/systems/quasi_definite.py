@@ -56,25 +56,34 @@ class QuasiDefinite:
         graph = graph_of(triangle)
         plan = planning.Ordered(graph, eliminate(graph, minimum_degree(graph)), 0.0).finished()
         self.factor_cost, self.solve_cost = plan.factor_cost, plan.solve_cost
+        self.multiplications = plan.elimination.multiplications
         self._factor = ldl.allocate(graph, plan.elimination)
+        self.may_pivot = len(self._factor.panels) <= pivoting.MOST_ENTRIES
         self.size, self.values = size, np.zeros(size + len(triangle.indices))
-        self._pivoted: Any = None
+        self._stable: Any = None
 
     def factor(self, added: Floats, shift: float) -> int:
         """Factor with this `added` to the diagonal. Returns how many pivots were lost."""
-        self._pivoted = None
+        self._stable = None
         diagonal, off_diagonal = self.values[: self.size] + added, self.values[self.size :]
         return ldl.factorise(self._factor, diagonal, off_diagonal, shift)
 
     def factor_with_pivoting(self, added: Floats) -> bool:
         """Far slower, and stable for any diagonal. False if it is too costly, or fails."""
-        if len(self._factor.panels) > pivoting.MOST_ENTRIES or not np.isfinite(self.values).all():
+        if not self.may_pivot or not np.isfinite(self.values).all():
             return False
         try:
-            self._pivoted = pivoting.factor(self.sparse(added))
+            self._stable = pivoting.factor(self.sparse(added))
         except ArithmeticError:
             return False
         return True
+
+    def factor_precisely(self, added: Floats) -> None:
+        """With about 32 digits, which can resolve a tiny `added`."""
+        from kfipm.linalg.numeric.precise_ldl import PreciseFactor  # Seldom needed.
+
+        diagonal, off_diagonal = self.values[: self.size] + added, self.values[self.size :]
+        self._stable = PreciseFactor.of(self._factor, diagonal, off_diagonal)
 
     def sparse(self, added: Floats) -> Any:
         starts, indices = (part.astype(np.int32) for part in self._triangle)
@@ -83,10 +92,10 @@ class QuasiDefinite:
 
     def solve(self, vector: Floats) -> None:
         """Overwrite `vector` with the solution."""
-        if self._pivoted is None:
+        if self._stable is None:
             substitution.solve(self._factor, vector)
         else:
-            vector[:] = self._pivoted.solve(vector)
+            vector[:] = self._stable.solve(vector)
 
 
 @jit_pass

@@ -141,6 +141,11 @@ class Equations:
         matrix.values[:] = whole
         return True
 
+    def factor_precisely(self, regularisation: float) -> None:
+        """After `assemble`, factor with twice the digits."""
+        assert self._slabs is None
+        self.matrix.factor_precisely(self._added(regularisation))
+
     def _added(self, regularisation: float) -> Floats:
         """The complement's diagonal can be tiny and still count, where there is no interior."""
         added: Floats = regularisation * self._regularised

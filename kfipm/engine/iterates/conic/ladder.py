@@ -1,4 +1,4 @@
-"""The rescue ladder for cones: refinement, a stable factorisation, and other regularisation."""
+"""The rescue ladder for cones: refinement, pivoting or more digits, and other regularisation."""
 
 import math
 from functools import cached_property
@@ -17,7 +17,7 @@ from kfipm.linalg.vectors import add_scaled, dot
 # equations, and with too little it is lost in rounding, so the ladder tries both sides.
 _USUAL = (1e-9, 1e-15)
 _OTHERS = ((1e-7, 1e-13), (1e-5, 1e-11), (1e-11, 1e-15))
-_WITH_PIVOTING = 1e-14
+_IF_STABLE = 1e-14
 # A direction may miss the equations by this share of the residuals, plus the rounding level.
 _ERROR_SHARE = 0.02
 _ROUNDING = 1e-16
@@ -27,6 +27,10 @@ _WORTH_PIVOTING = 5.0
 _UNUSABLE = 50.0
 _MOST_REFINEMENTS = 8
 _STAGNATION = 0.7
+# A poor direction misses by over half of a residual, which then stalls. A system too large for
+# pivoting gets twice the digits after this many, if it has at most this many multiplications.
+_POOR = 0.5 / _ERROR_SHARE
+_PATIENCE, _AFFORDABLE = 3, 1e10
 
 
 class Ladder:
@@ -36,7 +40,7 @@ class Ladder:
         """`unit` is the size of the terms of a residual, for τₑ = 1."""
         self._newton, self._rescues, self._unit = newton, rescues, unit
         self.failures, self._needs_stability, self._is_stable = 0, False, False
-        self._usual = newton.equations
+        self._usual, self._poor = newton.equations, 0
 
     def factor(self) -> None:
         self._assemble(self._usual)
@@ -56,7 +60,7 @@ class Ladder:
         if error > _WORTH_PIVOTING and not self._is_stable and self._factor_stably():
             before, (error, best) = error, retry()
             # A Schur complement that has lost its accuracy does not regain it.
-            self._needs_stability = error < before and bool(newton.layout.stacks)
+            self._needs_stability |= error < before and bool(newton.layout.stacks)
         for regularisation in _OTHERS:
             if error <= _UNUSABLE:
                 break
@@ -64,6 +68,7 @@ class Ladder:
             self._factor(*regularisation)
             error, best = retry()
         self.failures += error > _UNUSABLE
+        self._poor += error > _POOR
         if error == math.inf:
             raise Breakdown("the Newton equations have no finite solution")
         return best
@@ -75,18 +80,27 @@ class Ladder:
 
     @cached_property
     def _whole(self) -> Equations:
-        """Pivoting cannot bring back the digits that condensing has lost."""
+        """No factorisation can bring back the digits that condensing has lost."""
         return Equations(self._newton.form, self._newton.layout, condense=False)
 
     def _factor_stably(self) -> bool:
-        if self._usual.is_condensed:
+        newton, usual = self._newton, self._usual
+        if not usual.is_condensed:
+            self._is_stable = usual.factor_stably(_IF_STABLE)
+            self._rescues.pivoted_factorisations += self._is_stable
+        elif usual.matrix.may_pivot and self._whole.matrix.may_pivot:
             self._assemble(self._whole)
-        self._is_stable = self._newton.equations.factor_stably(_WITH_PIVOTING)
+            self._is_stable = self._whole.factor_stably(_IF_STABLE)
+            self._rescues.pivoted_factorisations += self._is_stable
+        elif self._poor >= _PATIENCE and self._whole.matrix.multiplications <= _AFFORDABLE:
+            self._assemble(self._whole)
+            self._whole.factor_precisely(_IF_STABLE)
+            self._is_stable = self._needs_stability = True
+            self._rescues.precise_factorisations += 1
         if self._is_stable:
-            self._rescues.pivoted_factorisations += 1
-            self._newton.after_factoring()
+            newton.after_factoring()
         else:
-            self._newton.equations = self._usual
+            newton.equations = usual
         return self._is_stable
 
     def _factor(self, regularisation: float, shift: float) -> None:
