@@ -6,7 +6,9 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
+from kfipm._support.compiler.pointers import pointer
 from kfipm.engine.cones.protocol import Spectrum
+from kfipm.linalg.numeric.dense import unpack
 from kfipm.problems.cones import ROOT_TWO, position_in_triangle, triangle
 
 
@@ -108,14 +110,9 @@ def _eigenvalues(stack: Floats) -> Floats:
 
 @jit_pass
 def _unpack(vector: Floats, order: int, out: Floats) -> None:
-    at = 0
-    for corner in range(0, len(out), order * order):
-        for j in range(order):
-            for i in range(j):
-                entry = vector[at + i] * (1 / ROOT_TWO)
-                out[corner + j * order + i] = out[corner + i * order + j] = entry
-            out[corner + j * order + j] = vector[at + j]
-            at += j + 1
+    for k in range(len(out) // (order * order)):
+        matrix = pointer(out, k * order * order)
+        unpack(order, pointer(vector, k * order * (order + 1) // 2), matrix)
 
 
 @jit_pass

@@ -5,7 +5,7 @@ the rows in which it has any. One compiled pass covers a stack of blocks of one 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,7 @@ from kfipm._support.compiler.jit import jit, jit_pass
 from kfipm.linalg.numeric.blas import pointer, subtract_product
 from kfipm.linalg.sparse import INDEX
 from kfipm.linalg.systems.quasi_definite import Cliques
-
-# BLAS does this many multiplications in the time of one in a loop over scattered entries.
-_BLAS_SPEED, _BLAS_CALL = 12, 2000
+from kfipm.linalg.systems.stars import Stars, add_complement, stars_of
 
 
 class Pieces(NamedTuple):
@@ -49,30 +47,25 @@ def pieces_of(
     return pieces, Cliques(first, keys[order] % stride)
 
 
+def stars_for(pieces: Pieces, order: int) -> Stars:
+    """With the pieces of each block numbered from zero."""
+    first, entries = pieces.first, (pieces.i, pieces.j, pieces.half)
+    numbers = np.arange(first[-1]) - first[:-1].repeat(np.diff(first))
+    return stars_of(np.full(len(first) - 1, order), first, pieces.starts, numbers, entries)[0]
+
+
 @jit
-def add_congruence(pieces: Pieces, W: Floats, signs: Floats, slots: Indices, out: Floats) -> None:
+def add_congruence(stars: Stars, W: Floats, signs: Floats, slots: Indices, out: Floats) -> None:
     """Add sign·⟨Aₐ, W A_b W⟩ for b ≤ a to `out`, at the `slots`, unless the sign is zero."""
-    order = W.shape[1]
-    left, right, full = np.empty((3, order * order))
-    support, place = np.empty(order, np.int64), np.full(order, -1)
-    sampled, pair = np.empty(len(pieces.half)), 0
+    order, pair = W.shape[1], 0
     for block in range(len(W)):
-        first, count = pieces.first[block], pieces.first[block + 1] - pieces.first[block]
-        for a in range(first, first + count if signs[block] else first):
-            # W Aₐ W is the sum over the support of the products of two vectors.
-            depth = _support(pieces, a, support, place)
-            _times_piece(pieces, a, W[block], depth, place, right)
-            begin, end = pieces.starts[first], pieces.starts[a + 1]
-            if _BLAS_SPEED * depth * (end - begin) > depth * order * order + _BLAS_CALL:
-                _multiply(W[block], support[:depth], left, right, full)
-                for e in range(begin, end):
-                    sampled[e] = full[pieces.i[e] * order + pieces.j[e]]
-            else:
-                _sample(pieces, begin, end, W[block], support[:depth], right, sampled)
-            row = pair + (a - first) * (a - first + 1) // 2 - first
-            _add_row(pieces, first, a, 2 * signs[block], sampled, slots, row, out)
-            for t in range(depth):
-                place[support[t]] = -1
+        count: Any = np.int64(stars.first[block + 1] - stars.first[block])
+        if signs[block]:
+            H, own = np.zeros(count * count), pointer(W.reshape(-1), block * order * order)
+            add_complement(stars, block, order, own, pointer(H, 0), count)
+            for a in range(count):
+                for b in range(a + 1):
+                    out[slots[pair + a * (a + 1) // 2 + b]] += signs[block] * H[b * count + a]
         pair += count * (count + 1) // 2
 
 
@@ -157,39 +150,6 @@ def _times_piece(
             row, source, half = pointer(out, place[own] * order), W[other], pieces.half[e]
             for k in range(order):
                 row[k] += half * source[k]
-
-
-@jit_pass
-def _sample(
-    pieces: Pieces, begin: int, end: int, W: Floats, support: Indices, right: Floats, out: Floats
-) -> None:
-    """W Aₐ W at the places of the entries from `begin` up to `end`."""
-    i, j, sampled = pointer(pieces.i, begin), pointer(pieces.j, begin), pointer(out, begin)
-    for e in range(end - begin):
-        sampled[e] = 0.0
-    for t in range(len(support)):
-        left_row, right_row = W[support[t]], pointer(right, t * len(W))
-        for e in range(end - begin):
-            sampled[e] += left_row[i[e]] * right_row[j[e]]
-
-
-@jit_pass
-def _add_row(
-    pieces: Pieces,
-    first: int,
-    last: int,
-    weight: float,
-    sampled: Floats,
-    slots: Indices,
-    offset: int,
-    out: Floats,
-) -> None:
-    half, values = pointer(pieces.half, 0), pointer(sampled, 0)
-    for b in range(first, last + 1):
-        total = 0.0
-        for e in range(pieces.starts[b], pieces.starts[b + 1]):
-            total += half[e] * values[e]
-        out[slots[offset + b]] += weight * total
 
 
 @jit_pass

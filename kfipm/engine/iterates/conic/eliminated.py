@@ -30,6 +30,7 @@ class EliminatedStack:
         self._pieces, self.cliques = schur.pieces_of(
             cone.count, block, self._nodes, i, j, self._values
         )
+        self._stars = schur.stars_for(self._pieces, cone.order)
         self._signs = np.where(form.is_row[own][::length], -1.0, 1.0)  # of the neighbours' pivots
         self.weigh_quadratic(1.0)
 
@@ -43,7 +44,7 @@ class EliminatedStack:
         G, has_q = self.cone.G, self._q_of_block > 0
         if not has_q.all():
             signs = np.where(has_q, 0.0, self._signs)
-            schur.add_congruence(self._pieces, G @ transposed(G), signs, slots, out)
+            schur.add_congruence(self._stars, G @ transposed(G), signs, slots, out)
         if self._is_quadratic:
             _, singular, self._turn = np.linalg.svd(np.nan_to_num(G))
             squares = singular * singular

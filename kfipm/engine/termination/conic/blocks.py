@@ -6,15 +6,10 @@ import numpy as np
 
 from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.problems.cones import (
-    CURVED,
-    Cones,
-    Table,
-    position_in_triangle,
-    rotated,
-    to_matrix,
-    to_vector,
-)
+from kfipm._support.compiler.pointers import advanced, pointer
+from kfipm.linalg.numeric import dense
+from kfipm.linalg.numeric.eigenvalues import Workspace, decompose, workspace
+from kfipm.problems.cones import CURVED, Cones, Table, position_in_triangle, rotated
 
 
 class Blocks:
@@ -26,19 +21,16 @@ class Blocks:
         self.bounds = np.concatenate((self.is_first, [True])).nonzero()[0]  # Starts, and the end.
         self._starts, self._lengths = self.bounds[:-1], self.bounds[1:] - self.bounds[:-1]
         is_matrix, is_vector = table.are("psd"), table.are("soc", "rsoc")
-        self._stacks = [
-            np.add.outer(table.starts[is_matrix & (table.lengths == length)], np.arange(length))
-            for length in set(table.lengths[is_matrix].tolist())
-        ]
+        self._matrices = table.starts[is_matrix], table.sizes[is_matrix]
         self._second_order = table.starts[is_vector], table.lengths[is_vector]
 
     def is_off_diagonal(self) -> Flags:
         """The entries of a cone that its diagonal, or its head, bounds by a square root."""
         off = self.is_curved & ~self.is_first
         off[self.table.rotated_heads + 1] = False
-        for stack in self._stacks:
-            diagonal = np.arange(math.isqrt(2 * stack.shape[1]))
-            off[stack[:, position_in_triangle(diagonal, diagonal)]] = False
+        starts, orders = self._matrices
+        i = np.arange(orders.sum()) - (orders.cumsum() - orders).repeat(orders)
+        off[starts.repeat(orders) + position_in_triangle(i, i)] = False
         return off
 
     def largest(self, values: Floats) -> Floats:
@@ -64,14 +56,11 @@ class Blocks:
             heads = self.table.rotated_heads
             _outside_second_order(*self._second_order, rotated(heads, u), added)
             added = rotated(heads, added)
-        for stack in self._stacks:
-            matrices = to_matrix(u[stack])
-            try:
-                np.linalg.cholesky(matrices)
-            except np.linalg.LinAlgError:
-                values, vectors = np.linalg.eigh(matrices)
-                lifted = vectors * np.maximum(-values, 0.0)[:, None, :]
-                added[stack] = to_vector(lifted @ vectors.transpose(0, 2, 1))
+        starts, orders = self._matrices
+        if len(starts):
+            order = int(orders.max())
+            room = np.empty(order**2), np.empty(order**2), np.empty(order), workspace(order)
+            _outside_matrices(starts, orders, np.ascontiguousarray(u, float), added, *room)
         return added
 
 
@@ -87,3 +76,30 @@ def _outside_second_order(starts: Indices, lengths: Indices, u: Floats, added: F
             added[head] = (upper + lower) / 2
             for i in range(head + 1, end if radius > 0 else head):
                 added[i] = (upper - lower) * (u[i] / radius) / 2
+
+
+@jit_pass
+def _outside_matrices(
+    starts: Indices,
+    orders: Indices,
+    u: Floats,
+    added: Floats,
+    first: Floats,
+    second: Floats,
+    values: Floats,
+    work: Workspace,
+) -> None:
+    V, lifted = pointer(first, 0), pointer(second, 0)
+    for k in range(len(starts)):
+        order, count = orders[k], 0
+        dense.unpack(order, pointer(u, starts[k]), V)
+        if dense.cholesky(order, V, work.integers):
+            continue
+        dense.unpack(order, pointer(u, starts[k]), V)
+        decompose(order, V, pointer(values, 0), True, work)
+        while count < order and not values[count] >= 0:
+            dense.rescale_column(order, math.sqrt(-values[count]), advanced(V, count * order))
+            count += 1
+        if count > 0:
+            dense.outer_products(order, count, V, V, lifted)
+            dense.pack(order, lifted, pointer(added, starts[k]))
