@@ -36,6 +36,16 @@ def using_threads(count: int) -> Iterator[None]:
         _allowed.reset(token)
 
 
+@contextmanager
+def threaded_blas() -> Iterator[None]:
+    """Lend the allowed threads to BLAS, for dense work during which kfipm starts none itself."""
+    _blas.lend(allowed_threads())
+    try:
+        yield
+    finally:
+        _blas.lend(1)
+
+
 class _Blas:
     """Its number of threads belongs to the whole process, so the last solve to end restores it."""
 
@@ -51,6 +61,12 @@ class _Blas:
                 for library, _ in self._before:
                     library.set_num_threads(1)
             self._holders += 1
+
+    def lend(self, threads: int) -> None:
+        """Never more than it had before, and only one while another solve is running."""
+        with self._lock:
+            for library, count in self._before if self._holders else ():
+                library.set_num_threads(min(count, threads) if self._holders == 1 else 1)
 
     def release(self) -> None:
         with self._lock:

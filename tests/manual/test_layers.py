@@ -35,7 +35,7 @@ LAYERS = {
     ],
     "analysis.proving": ["families", "decide", "proofs", "enclosing", "tails", "algebra", "."],
     "engine": [".", "driver", "methods termination", "iterates", "cones transforms"],
-    "engine.iterates": ["complementarity", "conic linear", "."],
+    "engine.iterates": ["complementarity", "conic linear semidefinite", "."],
     "engine.termination": [
         "given_start_stopping infeasible_start_stopping",
         "checks",

@@ -35,11 +35,30 @@ def conic_outcome(runner: Runner, problem: ConicProgram, start: Any) -> Outcome:
     assert isinstance(checker, ConicChecker)
     if runner.options.method.infeasible_start:
         return _from_identity(runner, checker)
-    outcome = _verdict(runner, checker, plain=False)
-    if runner.may_restart(outcome):
-        runner.rescues.restarts += 1
-        outcome = better(outcome, _verdict(runner, checker, plain=True))
+    outcome = _as_standard_sdp(runner, checker)
+    restarts = (True,) if outcome is None else (False, True)
+    outcome = outcome or _verdict(runner, checker, plain=False)
+    for plain in restarts:
+        if runner.may_restart(outcome):
+            runner.rescues.restarts += 1
+            outcome = better(outcome, _verdict(runner, checker, plain=plain))
     return outcome
+
+
+def _as_standard_sdp(runner: Runner, checker: ConicChecker) -> Outcome | None:
+    """None unless the problem suits the iterate that is made for linear SDPs."""
+    problem = checker.problem
+    kinds = {kind for kind, _ in problem.cones + problem.row_cones}
+    if "psd" not in kinds or problem.Q.nnz:
+        return None
+    from kfipm.engine.driver.standard_runner import standard_outcome  # No other problem needs it.
+
+    outcome = standard_outcome(runner, checker)
+    if outcome is None or outcome.status != "unbounded":
+        return outcome
+    checker = _without_objective(checker)
+    search = standard_outcome(runner, checker) or _on_embedding(runner, checker, plain=False)
+    return runner.with_feasible_point(outcome, search)
 
 
 def _from_identity(runner: Runner, checker: ConicChecker) -> Outcome:
@@ -55,10 +74,13 @@ def _verdict(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:
     outcome = _on_embedding(runner, checker, plain=plain)
     if outcome.status != "unbounded":
         return outcome
-    problem = checker.problem
-    without_objective = attrs.evolve(problem, c=0 * problem.c, Q=None, constant=0.0)
-    search = _on_embedding(runner, ConicChecker(without_objective), plain=plain)
+    search = _on_embedding(runner, _without_objective(checker), plain=plain)
     return runner.with_feasible_point(outcome, search)
+
+
+def _without_objective(checker: ConicChecker) -> ConicChecker:
+    problem = checker.problem
+    return ConicChecker(attrs.evolve(problem, c=0 * problem.c, Q=None, constant=0.0))
 
 
 def _on_embedding(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outcome:

@@ -169,7 +169,7 @@ class Iterate(Protocol):
 
     @property
     def solves_per_factorisation(self) -> float:
-        """How many more directions cost as much as a first one."""
+        """How many more directions cost as much as a first one. Zero if none is worth its cost."""
 
     def products(self, primal: float = 0.0, dual: float = 0.0) -> Floats:
         """The eigenvalues of xs after these steps along the direction: μv² after none."""

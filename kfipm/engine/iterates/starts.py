@@ -1,4 +1,6 @@
-"""What the checks of a user's start share, whatever the class of the problem."""
+"""What starts share: the checks of a user's, whatever the class of the problem, and units."""
+
+import math
 
 from kfipm._support.arrays import Flags, Floats
 from kfipm.errors import InputError
@@ -26,3 +28,8 @@ def require_none(faulty: Flags, values: Floats, reason: str) -> None:
 def _refusal(faulty: Flags, values: Floats, reason: str) -> str:
     at = int(faulty.argmax())
     return f"the start is not strictly feasible: {reason}[{at}] = {values[at]:.6g}"
+
+
+def power_of_four(size: float) -> float:
+    """The nearest, as a unit whose root scales without rounding."""
+    return 4.0 ** round(math.log2(size) / 2) if 0 < size < math.inf else 1.0

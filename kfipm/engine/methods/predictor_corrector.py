@@ -40,6 +40,7 @@ class PredictorCorrector:
         normalisation = 2 / kernel.d2psi(1.0)
         # More correctors, where a factorisation costs as much as many solves.
         correctors = min(4, 1 + int(math.log2(max(1.0, iterate.solves_per_factorisation / 2))))
+        correctors *= iterate.solves_per_factorisation > 0
         change = np.empty(iterate.n)
         now = iterate.proximity(iterate.gap / iterate.n)
         yield Update(0, now)

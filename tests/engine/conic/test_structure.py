@@ -49,13 +49,13 @@ def test_thousands_of_small_cones(entries):
 
 
 def test_small_blocks_meet_only_their_own_rows(entries):
-    """A hundred least eigenvalues at once."""
-    C = np.random.default_rng(0).normal(size=(100, 4, 4))
+    """Three hundred least eigenvalues at once."""
+    C = np.random.default_rng(0).normal(size=(300, 4, 4))
     C += C.transpose(0, 2, 1)
-    A, c = np.kron(np.eye(100), vector_of(np.eye(4))), np.concatenate([*map(vector_of, C)])
-    result = solved(kfipm.ConicProgram.standard(A, np.ones(100), c, [("psd", 4)] * 100))
+    A, c = np.kron(np.eye(300), vector_of(np.eye(4))), np.concatenate([*map(vector_of, C)])
+    result = solved(kfipm.ConicProgram.standard(A, np.ones(300), c, [("psd", 4)] * 300))
     assert is_right(result.objective, np.linalg.eigvalsh(C)[:, 0].sum())
-    assert max(entries) < 3 * 100
+    assert max(entries) < 3 * 300
 
 
 def test_nearest_correlation_has_a_system_of_the_matrixs_order(entries):

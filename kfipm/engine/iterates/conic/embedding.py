@@ -12,6 +12,7 @@ from kfipm.engine.iterates.conic.layout import Layout
 from kfipm.engine.iterates.conic.newton import Newton
 from kfipm.engine.iterates.conic.unknowns import W, Z
 from kfipm.engine.iterates.rescues import Rescues
+from kfipm.engine.iterates.starts import power_of_four
 from kfipm.engine.transforms.conic.form import FREE, Form, in_order_of_kind
 from kfipm.engine.transforms.conic.formulation import Formulation
 from kfipm.engine.transforms.conic.scaling import equilibrated, rescaled
@@ -74,7 +75,7 @@ def _least_squares_guess(
     curvature = _size(form.values[form.rows == form.columns])
     if primal_size == 0 and curvature > 0:
         primal_size = dual_size / curvature
-    return primal, dual, _power_of_four(primal_size), _power_of_four(dual_size)
+    return primal, dual, power_of_four(primal_size), power_of_four(dual_size)
 
 
 def _start(form: Form, layout: Layout, primal: Floats, dual: Floats, centred: bool) -> Floats:
@@ -99,7 +100,3 @@ def _start(form: Form, layout: Layout, primal: Floats, dual: Floats, centred: bo
 
 def _size(vector: Floats) -> float:
     return math.sqrt(vector @ vector / max(1, len(vector)))
-
-
-def _power_of_four(size: float) -> float:
-    return 4.0 ** round(math.log2(size) / 2) if 0 < size < math.inf else 1.0

@@ -89,10 +89,10 @@ class ConicIterate:
         return ConicLine(
             self.kernel,
             now,
+            longest,
             self._layout,
             self.newton.point,
             self._direction,
-            longest,
             self._unscale,
         )
 

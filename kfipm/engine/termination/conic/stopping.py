@@ -1,12 +1,12 @@
 """When a run on a conic program's embedding ends, and with what verdict."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
 
 from kfipm._support.arrays import Floats
-from kfipm.engine.iterates.conic.iterate import ConicIterate
 from kfipm.engine.iterates.conic.unknowns import W, Z
 from kfipm.engine.termination.certificate_search import PROMISING, certificate_from
 from kfipm.engine.termination.conic.checker import ConicChecker
@@ -27,22 +27,22 @@ _LOST, _SMALL = 1e3, 1e-6
 
 
 class ConicStopping:
-    """`unit` is that of the objective in the formulation."""
+    """For a `ConicIterate`. `unit` is that of the objective in the formulation."""
 
     def __init__(
         self,
         checker: ConicChecker,
         formulation: Formulation,
-        iterate: ConicIterate,
+        iterate: Any,
         unit: float,
         tol: float,
     ) -> None:
         self._checker, self._formulation, self._iterate = checker, formulation, iterate
         self._unit, self._tol, self._watch = unit, tol, StallWatch(iterate.gap)
         # The best iterate by the scaled problem's errors, and the best that was checked in full.
-        self._best, self._best_error = iterate.newton.point, math.inf
+        self._best, self._best_error = self._point(), math.inf
         self._best_checked: Outcome | None = None
-        self._gap_at_check = math.inf
+        self._gap_at_check, self._promising = math.inf, PROMISING * iterate.tau_e / iterate.kappa_e
         self._size = math.inf  # of the objective, when it was last looked at
         self._gap_at_look = math.inf
 
@@ -52,18 +52,18 @@ class ConicStopping:
         return gap, iterate.primal_norm / tau_e, iterate.dual_norm / tau_e
 
     def solution(self) -> tuple[Floats, Floats]:
-        return self._solution_at(self._iterate.newton.point)
+        return self._solution_at(self._point())
 
     def verdict(self) -> Outcome | None:
-        iterate, tau_e, point = self._iterate, self._iterate.tau_e, self._iterate.newton.point
+        iterate, tau_e, point = self._iterate, self._iterate.tau_e, self._point()
         if not iterate.is_interior:
             return self.conclude("numerical_error", "the iterate is no longer finite and positive")
         gap = self.errors()[0]
         # The residuals of a huge solution cannot fall below its rounding.
-        room = tau_e + _ROUNDING * math.sqrt(dot(point[Z], point[Z]))
+        room = tau_e + _ROUNDING * self._norm(point)
         residual = max(iterate.primal_norm, iterate.dual_norm) / room
         if self._size == math.inf or (residual <= 1e-3 and gap < _LOOK_AGAIN * self._gap_at_look):
-            self._size = abs(self._checker.objective(self.solution()[0]))
+            self._size = abs(self._objective(point))
             has_settled = residual <= _SETTLED and gap <= _SETTLED * self._size
             self._gap_at_look = 0.0 if has_settled else gap if residual <= 1e-3 else math.inf
         error = max(gap / (self._unit + self._size), residual)
@@ -71,12 +71,12 @@ class ConicStopping:
             self._best, self._best_error = point, error
 
         if iterate.gap < _CHECK_AGAIN * self._gap_at_check:
-            if gap <= 10 * self._tol * (1 + self._size) and error <= _SCALED_TOLERANCE * self._tol:
+            if error <= _SCALED_TOLERANCE * self._tol and gap <= self._gap_worth_a_check(point):
                 self._gap_at_check = iterate.gap
                 if outcome := self._optimum(point):
                     return outcome
-            if tau_e < PROMISING * iterate.kappa_e:
-                self._gap_at_check = iterate.gap
+            if tau_e < self._promising * iterate.kappa_e:
+                self._gap_at_check, self._promising = iterate.gap, 0.5 * tau_e / iterate.kappa_e
                 if outcome := self._certificate():
                     return outcome
         ratio, inaccurate = tau_e / iterate.kappa_e, iterate.ladder.failures
@@ -95,12 +95,28 @@ class ConicStopping:
     def after_last_step(self, mu: float) -> Outcome:
         return self.verdict() or self.conclude("stopped", "the method ended before a verdict held")
 
-    def _solution_at(self, point: Floats) -> tuple[Floats, Floats]:
-        return self._formulation.solution(
-            point[Z, :-1] / point[Z, -1], point[W, :-1] / point[Z, -1]
-        )
+    def _point(self) -> Any:
+        """The present point as the iterate holds it, which the next four methods read."""
+        return self._iterate.newton.point
 
-    def _optimum(self, point: Floats) -> Outcome | None:
+    def _rows(self, point: Any) -> Floats:
+        """Its z and w."""
+        return np.asarray(point)
+
+    def _norm(self, point: Any) -> float:
+        return math.sqrt(dot(point[Z], point[Z]))
+
+    def _objective(self, point: Any) -> float:
+        return self._checker.objective(self._solution_at(point)[0])
+
+    def _gap_worth_a_check(self, point: Any) -> float:
+        return 10 * self._tol * (1 + self._size)
+
+    def _solution_at(self, point: Any) -> tuple[Floats, Floats]:
+        rows = self._rows(point)
+        return self._formulation.solution(rows[Z, :-1] / rows[Z, -1], rows[W, :-1] / rows[Z, -1])
+
+    def _optimum(self, point: Any) -> Outcome | None:
         outcome = candidate(*self._checker.checked(*self._solution_at(point)))
         if self._best_checked is None or outcome.error < self._best_checked.error:
             self._best_checked = outcome
@@ -108,7 +124,7 @@ class ConicStopping:
 
     def _certificate(self) -> Outcome | None:
         form, checker, tau_e = self._formulation.form, self._checker, self._iterate.tau_e
-        pair, labels = self._iterate.newton.point[: W + 1, :-1], form.labels()
+        pair, labels = self._rows(self._point())[: W + 1, :-1], form.labels()
         if not np.isfinite(pair).all():
             return None
         sizes = np.sqrt([np.bincount(labels, row * row)[labels] for row in pair])

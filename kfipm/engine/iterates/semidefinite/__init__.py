@@ -1,0 +1,1 @@
+"""The iterate of a linear SDP whose Schur complement is dense, with whole matrices for blocks."""
