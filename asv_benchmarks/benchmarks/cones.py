@@ -1,10 +1,16 @@
 """Time, iteration counts and memory on QPs, SOCPs and SDPs of each structure."""
 
+import inspect
+
 import numpy as np
 import scipy.sparse
 
 import kfipm
 from kfipm import generate_problem, solve
+
+OPTIONS = {"method": "predictor-corrector"}
+if "threads" in inspect.signature(solve).parameters:  # Earlier commits have one thread anyway.
+    OPTIONS["threads"] = 1
 
 
 def long_cone():
@@ -24,6 +30,16 @@ def small_blocks():
     return kfipm.ConicProgram.standard(A, A @ x, c, [("psd", 10)] * len(parts))
 
 
+def bisection():
+    """Max-cut with ⟨J, X⟩ = 0, a dense constraint that leaves no interior."""
+    cut = generate_problem("max_cut:size=150")
+    row, column = np.tril_indices(150)
+    J = scipy.sparse.csr_array(np.where(row == column, 1.0, np.sqrt(2))[None])
+    lower, upper = (np.append(bound, 0.0) for bound in (cut.row_lower, cut.row_upper))
+    A, parts = scipy.sparse.vstack([cut.A, J]), {"cones": cut.cones, "sense": cut.sense}
+    return kfipm.ConicProgram(c=cut.c, A=A, row_lower=lower, row_upper=upper, **parts)
+
+
 PROBLEMS = {
     "banded QP": lambda: generate_problem("random_qp:size=5000"),
     "portfolio": lambda: generate_problem("portfolio:size=5000"),
@@ -31,12 +47,14 @@ PROBLEMS = {
     "5,000 small cones": lambda: generate_problem("facility_location:size=5000"),
     "100 small blocks": small_blocks,
     "block of order 150": lambda: generate_problem("max_cut:size=150"),
+    "block of order 10": lambda: generate_problem("max_cut:size=10"),
+    "no interior": bisection,
     "nearest correlation": lambda: generate_problem("nearest_correlation:size=100"),
 }
 
 
 def solved(problem):
-    result = solve(problem, method="predictor-corrector")
+    result = solve(problem, **OPTIONS)
     if result.status != "optimal":
         raise RuntimeError(f"{problem!r}: {result.status}")
     return result
@@ -58,7 +76,7 @@ class Cones:
         if not counts:
             raise NotImplementedError("this commit solves only LPs")  # So asv skips it.
         self.problem = PROBLEMS[name]()
-        solve(self.problem, method="predictor-corrector", max_iterations=1)  # Loads the code.
+        solve(self.problem, max_iterations=1, **OPTIONS)  # Loads the code.
 
     def time_solve(self, counts, name):
         solved(self.problem)
