@@ -9,6 +9,7 @@ from kfipm._support.compiler.jit import jit_pass
 
 # Unsigned indices spare Numba a test for a negative index at every access.
 INDEX = np.uint32
+_ONE, _TWO, _THREE = np.arange(1, 4, dtype=np.uint64)
 
 
 class Sparse(NamedTuple):
@@ -50,10 +51,23 @@ def _transpose(matrix: Sparse, result: Sparse) -> None:
 
 @jit_pass
 def sparse_dot(matrix: Sparse, k: int, vector: Floats) -> float:
-    total = 0.0
-    for entry in range(matrix.starts[k], matrix.starts[k + 1]):
-        total += matrix.values[entry] * vector[matrix.indices[entry]]
-    return total
+    """Four sums take turns, since one would wait for each addition."""
+    _, indices, values = matrix
+    entry, end = np.uint64(matrix.starts[k]), np.uint64(matrix.starts[k + 1])
+    first = second = third = fourth = 0.0
+    while entry + _THREE < end:
+        first += values[entry] * vector[indices[entry]]
+        second += values[entry + _ONE] * vector[indices[entry + _ONE]]
+        third += values[entry + _TWO] * vector[indices[entry + _TWO]]
+        fourth += values[entry + _THREE] * vector[indices[entry + _THREE]]
+        entry += _ONE + _THREE
+    if entry < end:
+        first += values[entry] * vector[indices[entry]]
+        if entry + _ONE < end:
+            second += values[entry + _ONE] * vector[indices[entry + _ONE]]
+            if entry + _TWO < end:
+                third += values[entry + _TWO] * vector[indices[entry + _TWO]]
+    return (first + second) + (third + fourth)
 
 
 def product(matrix: Sparse, vector: Floats) -> Floats:

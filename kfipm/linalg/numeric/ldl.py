@@ -12,6 +12,7 @@ from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import pointer
 from kfipm._support.compiler.routines import Routine, run_routine
 from kfipm._support.threads import allowed_threads
+from kfipm.linalg.numeric.blas import extent
 from kfipm.linalg.numeric.factor import (
     BEGUN,
     ELIMINATE,
@@ -25,7 +26,7 @@ from kfipm.linalg.numeric.factor import (
     Factor,
     Workspace,
 )
-from kfipm.linalg.numeric.panels import apply_updates, factor_panel
+from kfipm.linalg.numeric.panels import apply_updates, factor_column, factor_panel
 from kfipm.linalg.numeric.schedule import schedule
 from kfipm.linalg.numeric.substitution import substitute
 from kfipm.linalg.numeric.tiles import TILE_COLUMNS, TILE_ROWS
@@ -106,9 +107,11 @@ def _eliminate(factor: Factor) -> None:
     lost, task = 0, fetch_and_add(pointer(control, NEXT_TASK), 1)
     while task < len(tasks.starts):
         for target in range(tasks.starts[task], tasks.ends[task]):
-            if nodes.update_starts[target] < nodes.update_starts[target + 1]:
+            if extent(nodes.first, target) == 1:
+                lost += factor_column(factor, work, target)
+            else:
                 apply_updates(factor, work, target)
-            lost += factor_panel(factor, work, target)
+                lost += factor_panel(factor, work, target)
             publish(pointer(factor.finished, target), 1)
         task = fetch_and_add(pointer(control, NEXT_TASK), 1)
     fetch_and_add(pointer(control, LOST), lost)

@@ -5,6 +5,8 @@ An update by one column is a plain loop, a thin one is made of tiles, and a larg
 
 import math
 
+import numpy as np
+
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.atomics import wait_for
 from kfipm._support.compiler.jit import jit_pass
@@ -144,16 +146,52 @@ def factor_panel(factor: Factor, work: Workspace, target: int) -> int:
             weight = earlier[0] * pivots[k]
             for i in range(length):
                 column[i] -= weight * earlier[i]
-        size = math.copysign(terms[j], pivots[j])
-        pivot = column[0] + factor.settings[SHIFT] * size
-        if not pivot / size > _NOISE:
-            pivot = _LOST_PIVOT * size
-            lost += 1
-        pivots[j] = pivot
-        inverse = 1.0 / pivot
+        lost += _choose_pivot(factor, first + j, column[0])
+        inverse = 1.0 / pivots[j]
         if factor.settings[LOWEST_DIAGONAL] < 0:
             for i in range(1, width - j):
                 terms[j + i] += column[i] * column[i] * abs(inverse)
         for i in range(length):
             column[i] *= inverse
     return lost
+
+
+@jit_pass
+def factor_column(factor: Factor, work: Workspace, target: int) -> int:
+    """`apply_updates` and `factor_panel` for a single column, as most of a sparse factor's are."""
+    nodes, panels, local_row = factor.supernodes, factor.panels, work.local_row
+    k, height = np.uint64(nodes.first[target]), extent(nodes.row_starts, target)
+    column, own_rows = pointer(panels, nodes.panel_starts[target]), nodes.row_starts[target]
+    if nodes.update_starts[target] < nodes.update_starts[target + 1]:
+        for i in range(height):
+            local_row[pointer(nodes.rows, own_rows)[i]] = i
+    for update in range(nodes.update_starts[target], nodes.update_starts[target + 1]):
+        source, offset = nodes.sources[np.uint64(update)], nodes.offsets[np.uint64(update)]
+        stride, first = extent(nodes.row_starts, source), nodes.first[source]
+        rows = pointer(nodes.rows, nodes.row_starts[source] + offset)
+        if factor.control[THREADS] > 1:
+            wait_for(pointer(factor.finished, source), 1)
+        for j in range(extent(nodes.first, source)):
+            block = pointer(panels, nodes.panel_starts[source] + j * stride + offset)
+            weight = block[0] * pointer(factor.pivots, first)[j]
+            if factor.settings[LOWEST_DIAGONAL] < 0:
+                factor.terms[k] += abs(weight * block[0])
+            for i in range(stride - offset):
+                column[local_row[rows[i]]] -= weight * block[i]
+    lost = _choose_pivot(factor, k, column[0])
+    inverse = 1.0 / factor.pivots[k]
+    for i in range(1, height):
+        column[i] *= inverse
+    return lost
+
+
+@jit_pass
+def _choose_pivot(factor: Factor, k: int, entry: float) -> int:
+    """Set pivot k from its updated diagonal entry. Returns 1 if it is lost."""
+    pivot, size = pointer(factor.pivots, k), pointer(factor.terms, k)[0]
+    sign = math.copysign(1.0, pivot[0])
+    pivot[0] = entry + factor.settings[SHIFT] * sign * size
+    if sign * pivot[0] > _NOISE * size:
+        return 0
+    pivot[0] = _LOST_PIVOT * sign * size
+    return 1
