@@ -3,6 +3,8 @@
 import math
 from typing import Protocol
 
+import numpy as np
+
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass, jit_simd
 from kfipm.linalg.vectors import total
@@ -70,17 +72,27 @@ def gap_after(point: Pairs, direction: Pairs, primal: float, dual: float) -> flo
 @jit_pass
 def largest_steps(point: Pairs, direction: Pairs) -> tuple[float, float]:
     """The ratio test: how far p, and how far z, can move and stay non-negative."""
-    return 1.0 / blocking(point.p, direction.p)[1], 1.0 / blocking(point.z, direction.z)[1]
+    return 1.0 / steepest_fall(point.p, direction.p), 1.0 / steepest_fall(point.z, direction.z)
 
 
 @jit_pass
-def blocking(values: Floats, changes: Floats) -> tuple[int, float]:
-    """The entry that reaches zero first, and the inverse of the step at which it does."""
-    blocker, steepest = 0, 0.0
+def steepest_fall(values: Floats, changes: Floats) -> float:
+    """The inverse of the step at which the first entry reaches zero."""
+    steepest = 0
     for k in range(len(values)):
-        if -changes[k] > steepest * values[k]:  # Seldom true, which spares most divisions.
-            blocker, steepest = k, -changes[k] / values[k]
-    return blocker, steepest
+        fall = -changes[k] / values[k]
+        # Positive doubles are ordered as their bits are, and a maximum of integers vectorises.
+        steepest = max(steepest, np.float64(fall if fall > 0 else 0.0).view(np.int64))
+    return np.int64(steepest).view(np.float64)
+
+
+@jit_pass
+def blocker(values: Floats, changes: Floats, steepest: float) -> int:
+    """An entry that falls so steeply."""
+    found = 0
+    for k in range(len(values)):
+        found = max(found, k if -changes[k] / values[k] == steepest else 0)
+    return found
 
 
 @jit_pass

@@ -2,7 +2,7 @@
 
 from kfipm._support.arrays import Floats
 from kfipm._support.compiler.jit import jit_pass
-from kfipm.engine.iterates.linear.orthant import blocking, gap_after, largest_steps
+from kfipm.engine.iterates.linear.orthant import blocker, gap_after, largest_steps, steepest_fall
 from kfipm.engine.iterates.linear.point import Point, is_embedded
 from kfipm.engine.transforms.form import Form
 
@@ -53,9 +53,10 @@ def _damped(
     other_step: float,
     least: float,
 ) -> float:
-    blocker, steepest = blocking(own, change)
+    steepest = steepest_fall(own, change)
     if steepest == 0.0:
         return 1.0
-    partner = other[blocker] + other_step * other_change[blocker]
-    fraction = 1 - least / (own[blocker] * partner) if partner > 0 else 0.0
+    k = blocker(own, change, steepest)
+    partner = other[k] + other_step * other_change[k]
+    fraction = 1 - least / (own[k] * partner) if partner > 0 else 0.0
     return min(1.0, min(max(fraction, _LEAST_FRACTION), _MOST_FRACTION) / steepest)
