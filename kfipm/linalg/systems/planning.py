@@ -134,6 +134,6 @@ def _plan(
     capacity += len(coupling.indices)
     if capacity >= 2**31 or not memory.fits(BYTES_PER_PATTERN_ENTRY * capacity):
         return None
-    reduced = reduce(columns, rows, coupling, keep, capacity)
+    reduced = reduce(columns, rows, coupling, keep, capacity, products)
     graph = graph_of(reduced.triangle)
     return Plan(graph, eliminate(graph, minimum_degree(graph)), products, reduced)

@@ -18,6 +18,19 @@ from kfipm.linalg.sparse import INDEX, Sparse
 from kfipm.linalg.symbolic.graph import Triangle
 
 
+# Where columns are short, finding a product's place costs more than the product. Up to this many
+# for each entry of A, they are listed once.
+_MOST_LISTED = 8
+
+
+class Products(NamedTuple):
+    """`values[k]` times the weight of `columns[k]` adds to the off-diagonal entry `places[k]`."""
+
+    places: Indices
+    columns: Indices
+    values: Floats
+
+
 class ReducedSystem(NamedTuple):
     """The reduced matrix. Its nodes are the `kept` columns of A, and then the rows of A."""
 
@@ -25,10 +38,11 @@ class ReducedSystem(NamedTuple):
     triangle: Triangle
     diagonal: Floats
     off_diagonal: Floats
+    products: Products  # All of them, or none.
 
 
 def reduce(
-    columns: Sparse, rows: Sparse, coupling: Sparse, keep: Flags, capacity: int
+    columns: Sparse, rows: Sparse, coupling: Sparse, keep: Flags, capacity: int, products: float
 ) -> ReducedSystem:
     """The pattern that `keep` gives, which must have at most `capacity` entries."""
     kept = np.flatnonzero(keep).astype(INDEX)
@@ -36,10 +50,12 @@ def reduce(
     size = len(kept) + row_count
     triangle = Triangle(np.zeros(size + 1, INDEX), np.empty(capacity + 1, INDEX))
     off_diagonal = np.empty(capacity + 1)
-    work = (np.full(row_count, -1), columns.starts.copy(), keep.cumsum() - 1)
-    entries = _pattern(columns, rows, coupling, keep, kept, triangle, off_diagonal, *work)
+    count = int(products) if products <= _MOST_LISTED * len(columns.indices) else 0
+    listed = Products(np.empty(count, INDEX), np.empty(count, INDEX), np.empty(count))
+    work = np.zeros(row_count, INDEX), columns.starts.copy(), keep.cumsum() - 1
+    entries = _pattern(columns, rows, coupling, keep, kept, triangle, off_diagonal, listed, *work)
     triangle = Triangle(triangle.starts, triangle.indices[:entries])
-    return ReducedSystem(kept, triangle, np.empty(size), off_diagonal[:entries])
+    return ReducedSystem(kept, triangle, np.empty(size), off_diagonal[:entries], listed)
 
 
 @jit_pass
@@ -51,11 +67,13 @@ def _pattern(
     kept: Indices,
     triangle: Triangle,
     off_diagonal: Floats,
-    seen_from: Indices,
+    listed: Products,
+    end_of: Indices,
     cursor: Indices,
     node_of: Indices,
 ) -> int:
-    count = 0
+    """`end_of[i]` is one past the place of the latest entry in row i."""
+    count, product = 0, np.uint64(0)
     for node in range(len(kept)):
         if kept[node] + 1 < len(coupling.starts):
             for entry in range(coupling.starts[kept[node]], coupling.starts[kept[node] + 1]):
@@ -67,7 +85,8 @@ def _pattern(
             off_diagonal[count] = columns.values[entry]
             count += 1
         triangle.starts[node + 1] = count
-    for i in range(len(seen_from)):
+    for i in range(len(end_of)):
+        start = count
         for position in range(rows.starts[i], rows.starts[i + 1]):
             j = rows.indices[position]
             if keep[j]:
@@ -76,8 +95,13 @@ def _pattern(
             for entry in range(cursor[j], columns.starts[j + 1]):
                 below = columns.indices[entry]
                 triangle.indices[count] = len(kept) + below
-                count += seen_from[below] != i
-                seen_from[below] = i
+                is_new = end_of[below] <= start
+                count += is_new
+                end_of[below] = count if is_new else end_of[below]
+                if len(listed.values):
+                    listed.places[product], listed.columns[product] = end_of[below] - 1, j
+                    listed.values[product] = rows.values[position] * columns.values[entry]
+                    product += np.uint64(1)
         triangle.starts[len(kept) + i + 1] = count
     return count
 
@@ -105,6 +129,9 @@ def assemble(
 ) -> None:
     """Fill in A·diag(weights)·Aᵀ. Kept columns have weight zero. `sums` is zero, and stays so."""
     kept_count, triangle = len(reduced.kept), reduced.triangle
+    if len(reduced.products.values):
+        _assemble_listed(reduced, rows, weights)
+        return
     for j in range(len(weights)):
         cursor[j] = columns.starts[j]
     for i in range(len(sums)):
@@ -124,3 +151,17 @@ def assemble(
             below = INDEX(triangle.indices[entry] - kept_count)
             reduced.off_diagonal[entry] = sums[below]
             sums[below] = 0.0
+
+
+@jit_pass
+def _assemble_listed(reduced: ReducedSystem, rows: Sparse, weights: Floats) -> None:
+    kept_count, (places, owners, values) = len(reduced.kept), reduced.products
+    for entry in range(reduced.triangle.starts[kept_count], INDEX(len(reduced.off_diagonal))):
+        reduced.off_diagonal[entry] = 0.0
+    for k in range(len(values)):
+        reduced.off_diagonal[places[k]] += values[k] * weights[owners[k]]
+    for i in range(len(rows.starts) - 1):
+        diagonal = 0.0
+        for position in range(rows.starts[i], rows.starts[i + 1]):
+            diagonal += rows.values[position] ** 2 * weights[rows.indices[position]]
+        reduced.diagonal[kept_count + i] = diagonal
