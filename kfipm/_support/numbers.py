@@ -44,7 +44,7 @@ def non_negative_number(value: Any, name: str) -> float:
 
 def whole_number(value: Any, name: str, least: int = 1, most: float = math.inf) -> int:
     is_whole = is_number(value) and (
-        isinstance(value, Integral) or (is_finite_number(value) and value % 1 == 0)
+        isinstance(value, int | Integral) or (is_finite_number(value) and value % 1 == 0)
     )
     if not (is_whole and least <= value <= most):
         end = "up" if most == math.inf else f"to {most:,}".replace("+", "")

@@ -45,28 +45,23 @@ class Bundle:
     """
 
     def __attrs_post_init__(self) -> None:
-        table = array("Q")
-        kind = _bundle_type(_enter(type(self), vars(self).values(), table))
-        vars(self).update(
-            internals.type_hint(kind), _kind=kind, _table=table, _address=table.buffer_info()[0]
-        )
+        fields = vars(self)
+        words: list[int] = []
+        kind, table = _bundle_type(_enter(type(self), fields.values(), words)), array("Q", words)
+        fields["_kind"], fields["_table"], fields["_address"] = kind, table, table.buffer_info()[0]
+        fields |= internals.type_hint(kind)
 
     def __reduce__(self) -> Any:  # A copy needs a table of its own.
         return type(self), attrs.astuple(self, recurse=False)  # type: ignore[arg-type]
 
 
-def address_of(vector: Any) -> int:
-    return ctypes.addressof(_view_of(vector))
-
-
-def _enter(record: type, values: Iterable[Any], table: "array[int]") -> Any:
+def _enter(record: type, values: Iterable[Any], table: list[int]) -> Any:
     """Add a record's values to the table, and return what its Numba type depends on."""
     shape: list[Any] = [record]
     for value in values:
         if type(value) is np.ndarray:
             (length,) = value.shape
-            table.append(address_of(value))
-            table.append(length)
+            table += ctypes.addressof(_view_of(value)), length
             shape.append(value.dtype)
         elif isinstance(value, tuple):
             shape.append(_enter(type(value), value, table))
@@ -109,7 +104,7 @@ def _numba_type(shape: Any) -> Any:
 
 
 @typeof_impl.register(Bundle)
-def _type_of(bundle: Bundle, _: Any) -> Any:
+def type_of(bundle: Bundle, _: Any = None) -> Any:
     return vars(bundle)["_kind"]
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import Any, Self
 
-import numba
 from numba import types
 from numba.extending import intrinsic
 
-from kfipm._support.compiler.bundles import Bundle
+from kfipm._support.compiler.bundles import Bundle, type_of
 from kfipm._support.compiler.emitting import call_by_address
 from kfipm._support.compiler.jit import c_function, c_pass
 
@@ -25,7 +24,7 @@ class Routine:
         return cls(function, exact=True)
 
     def address_for(self, bundle: Bundle) -> int:
-        return self.compile((numba.typeof(bundle),))
+        return self.compile((type_of(bundle),))
 
     def compile(self, arguments: tuple[Any, ...]) -> int:
         """The address of the code for these types."""

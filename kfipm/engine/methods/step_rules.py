@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from numbers import Real
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import attrs
@@ -153,6 +154,7 @@ def as_step_rule(step: StepRuleSource) -> tuple[StepRule, str]:
     return UserStep(rule, name, getattr(step, "guarantee", None)), name
 
 
+@lru_cache(maxsize=64)
 def _named_rule(text: str) -> Any:
     name, _, options = (part.strip() for part in text.partition(":"))
     if name not in STEP_RULES:

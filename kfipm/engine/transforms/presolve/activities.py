@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kfipm._support.compiler.jit import jit, jit_inner
+from kfipm._support.compiler.jit import jit_exact_pass, jit_inner
 from kfipm.engine.transforms.presolve.fixed import fix_column
 from kfipm.engine.transforms.presolve.workspace import (
     FORCING,
@@ -19,7 +19,7 @@ from kfipm.engine.transforms.presolve.workspace import (
 )
 
 
-@jit
+@jit_exact_pass
 def remove_decided_rows(work: Workspace) -> None:
     _announce_new_bounds(work)
     for i in range(work.tally[0].rows):

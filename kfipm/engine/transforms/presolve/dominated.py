@@ -7,7 +7,7 @@ c = 0 they turn into signs that every Farkas vector has, so sⱼ keeps its sign 
 
 import numpy as np
 
-from kfipm._support.compiler.jit import jit, jit_inner
+from kfipm._support.compiler.jit import jit_exact_pass, jit_inner
 from kfipm.engine.transforms.presolve.fixed import fix_column
 from kfipm.engine.transforms.presolve.workspace import (
     HUGE,
@@ -26,7 +26,7 @@ from kfipm.engine.transforms.presolve.workspace import (
 _MARGIN = 1e-9
 
 
-@jit
+@jit_exact_pass
 def remove_dominated_columns(work: Workspace) -> None:
     _bound_duals(work)
     for j in range(work.tally[0].rows, len(work.nodes)):

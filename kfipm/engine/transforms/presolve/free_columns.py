@@ -5,7 +5,7 @@ A slack widens its row. A free column is eliminated by one of its rows, which th
 
 import numpy as np
 
-from kfipm._support.compiler.jit import jit, jit_inner
+from kfipm._support.compiler.jit import jit_exact_pass, jit_inner
 from kfipm.engine.transforms.presolve.activities import measure
 from kfipm.engine.transforms.presolve.elimination import MAX_GAIN, can_substitute, eliminate
 from kfipm.engine.transforms.presolve.workspace import (
@@ -22,7 +22,7 @@ _MAX_COLUMN_SIZE = 4
 _MAX_ROW_SIZE = 32
 
 
-@jit
+@jit_exact_pass
 def remove_free_columns(work: Workspace) -> None:
     for j in range(work.tally[0].rows, len(work.nodes)):
         column = work.nodes[j]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
-from kfipm._support.compiler.jit import jit, jit_inner
+from kfipm._support.compiler.jit import jit_exact_pass, jit_inner
 from kfipm.engine.transforms.presolve.elimination import value_that_fits
 from kfipm.engine.transforms.presolve.fixed import fix_column
 from kfipm.engine.transforms.presolve.merged_rows import merge_row
@@ -29,7 +29,7 @@ def merge_parallel_nodes(work: Workspace) -> None:
     _merge_parallel_nodes(work, np.zeros((slots, 2), np.uint32), np.zeros(nodes))
 
 
-@jit
+@jit_exact_pass
 def _merge_parallel_nodes(work: Workspace, table: Indices, scratch: Floats) -> None:
     """`table` holds, for each key met so far, the key and the node that had it."""
     for i in range(len(work.nodes)):

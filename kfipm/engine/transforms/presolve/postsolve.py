@@ -6,7 +6,7 @@ will do. With weight 0, finite bounds and costs count as zero: the primal half t
 and the dual half a Farkas vector.
 """
 
-from kfipm._support.compiler.jit import jit
+from kfipm._support.compiler.jit import jit_exact_pass
 from kfipm.engine.transforms.presolve.activities import undo_forcing, undo_redundant
 from kfipm.engine.transforms.presolve.dominated import undo_loose
 from kfipm.engine.transforms.presolve.elimination import undo_eliminated
@@ -26,7 +26,7 @@ from kfipm.engine.transforms.presolve.workspace import (
 )
 
 
-@jit
+@jit_exact_pass
 def postsolve(work: Workspace, weight: float) -> None:
     """Fill in `primal` and `dual` on all nodes.
 

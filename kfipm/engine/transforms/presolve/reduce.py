@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
-from kfipm._support.compiler.jit import jit
+from kfipm._support.compiler.jit import jit_exact_pass
 from kfipm.engine.transforms.model import Model, is_quadratic, q_times
 from kfipm.engine.transforms.presolve.activities import remove_decided_rows
 from kfipm.engine.transforms.presolve.dominated import remove_dominated_columns
@@ -96,7 +96,7 @@ def _reduced_model(work: Workspace, rows: Indices, columns: Indices) -> Model:
     return model
 
 
-@jit
+@jit_exact_pass
 def _gather_matrix(
     work: Workspace, rows: Indices, columns: Indices, model: Model, cursor: Indices
 ) -> None:

@@ -1,6 +1,6 @@
 """Singleton rows become bounds. A doubleton equation loses a column, and is then a singleton."""
 
-from kfipm._support.compiler.jit import jit, jit_inner
+from kfipm._support.compiler.jit import jit_exact_pass, jit_inner
 from kfipm.engine.transforms.presolve.elimination import MAX_GAIN, can_substitute, eliminate
 from kfipm.engine.transforms.presolve.fixed import fix_column
 from kfipm.engine.transforms.presolve.merged_rows import merge_row
@@ -10,7 +10,7 @@ from kfipm.engine.transforms.presolve.workspace import Node, Workspace
 _MAX_MERGED_SIZE = 24
 
 
-@jit
+@jit_exact_pass
 def remove_short_rows(work: Workspace) -> None:
     for i in range(work.tally[0].rows):
         row = work.nodes[i]

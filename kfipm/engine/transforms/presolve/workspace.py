@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from kfipm._support.compiler.jit import jit, jit_inner
+from kfipm._support.compiler.jit import jit_exact_pass, jit_inner
 from kfipm.engine.transforms.model import Model, is_quadratic
 
 # A difference below this share of its terms is taken for rounding error.
@@ -75,7 +75,7 @@ def workspace_of(model: Model) -> Workspace:
     return work
 
 
-@jit
+@jit_exact_pass
 def _load(work: Workspace, model: Model) -> None:
     """Lay each node's entries side by side, so that walking its list reads memory in order."""
     nodes, entries, m = work.nodes, work.entries, len(model.row_lower)
