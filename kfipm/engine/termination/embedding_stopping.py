@@ -98,7 +98,9 @@ class EmbeddingStopping:
 
     def conclude(self, status: Status, message: str) -> Outcome:
         optimum = self._optimum(*self._restorer.solution(*self._best))
-        if status == "numerical_error" and (verdict := optimum or self._search.outcome()):
+        if status == "numerical_error" and (
+            verdict := optimum or self._search.outcome(is_last=True)
+        ):
             return verdict
         assert self._best_checked is not None
         return attrs.evolve(self._best_checked, status=status, message=message)
