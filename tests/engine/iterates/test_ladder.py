@@ -87,7 +87,7 @@ def test_a_lost_pivot_must_be_replaced(tmp_path):
     code = """
         import numpy as np
         from kfipm.linalg.systems import kkt
-        from kfipm.linalg.numeric import ldl
+        from kfipm.linalg.numeric import panels
         from tests.linalg.test_kkt import both_ways
         {change}
         A = np.array([[1.0, 1, 0], [1, 1, 0], [0, 0, 1]])
@@ -98,4 +98,4 @@ def test_a_lost_pivot_must_be_replaced(tmp_path):
     """
     assert run_python(code.format(change="")) == "1 True\n"
     apart = {**os.environ, "KFIPM_CACHE_DIR": str(tmp_path)}
-    assert run_python(code.format(change="ldl._NOISE = -np.inf"), apart) == "0 False\n"
+    assert run_python(code.format(change="panels._NOISE = -np.inf"), apart) == "0 False\n"
