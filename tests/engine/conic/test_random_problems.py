@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import kfipm
+from kfipm.engine.termination.conic.checker import ConicChecker
 from tests.engine.conic.oracle import assert_optimal, assert_verdict, clarabel_answer
 from tests.engine.conic.random_problems import STATUSES, badly_scaled, random_problem
 
@@ -117,3 +118,26 @@ def test_the_square_of_a_large_number_is_not_taken_for_infeasibility(method, lea
     result = kfipm.solve(problem, method=method)
     assert result.status in ("optimal", "numerical_error")
     assert result.objective == pytest.approx(least**2, rel=0.05)
+
+
+def test_rounding_in_a_cones_multiplier_proves_nothing_through_a_bound():
+    """The rows (−x₀, x₁ − x₂) are in a cone at x = (0, 1, 1), where x₀, x₁ ≥ 0 and x₂ ≥ 1."""
+    problem = kfipm.ConicProgram(
+        c=np.zeros(3),
+        col_lower=[0, 0, 1],
+        A=[[-1, 0, 0], [0, 1, -1]],
+        row_lower=0,
+        row_cones=[("rsoc", 2)],
+    )
+    assert not ConicChecker(problem).proves_infeasible(np.array([1, 4e-15]))
+
+
+@pytest.mark.parametrize("small", [1e-8, 1e-10, 1e-12])
+def test_nor_does_its_square_root(small):
+    """2x₀x₁ ≥ x₂² is met by a huge x₀, with x₁ fixed and small, and x₂ ≥ 1."""
+    bounds = {"col_lower": [-np.inf, small, 1], "col_upper": [np.inf, small, np.inf]}
+    problem = kfipm.ConicProgram(
+        c=np.zeros(3), A=np.eye(3), row_lower=0, row_cones=[("rsoc", 3)], **bounds
+    )
+    for error in np.geomspace(1e-20, 1e-14, 13):
+        assert not ConicChecker(problem).proves_infeasible(np.array([error, 1, -(error**0.5)]))

@@ -111,8 +111,11 @@ class ConicClaim:
         norms = np.where(self._feeds_off_diagonal, np.maximum(norms, reach), norms)
         weights = entries.blocks.norms(gains) * norms
         size = float(weights @ entries.blocks.is_first)
-        size += abs(product_gains) @ (self._sizes @ abs(u))
-        feigned = abs(gains) @ (norms * (self._is_off_diagonal | self._feeds_off_diagonal))
+        size += float(abs(product_gains) @ terms)
+        # A bound of a product can feign a margin, just as one of an entry can.
+        curved = norms * (self._is_off_diagonal | self._feeds_off_diagonal)
+        helping = np.where(product_gains * product > 0, abs(product_gains), 0.0)
+        feigned = abs(gains) @ curved + helping @ (self._sizes @ curved)
         margin -= _LEAST_CURVED_MARGIN * feigned
         share = float(margin / size) if size > 0 else 0.0
         return products.blocks.norms(outside) > min(_TOLERANCE * share, _ROUNDING) * terms, share
