@@ -35,7 +35,7 @@ from kfipm._support.compiler.pointers import untyped_pointer
 
 _WORD = ir.IntType(64)
 # Refuses an array that is read-only or not contiguous, and is quicker than `ndarray.ctypes`.
-_view_of = (ctypes.c_char * 0).from_buffer
+_view_of: Any = (ctypes.c_char * 0).from_buffer
 
 
 class Bundle:

@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Callable
-from numbers import Real
 from functools import lru_cache
+from numbers import Real
 from typing import Any, TypeAlias
 
 import attrs

@@ -160,7 +160,7 @@ def factor_panel(factor: Factor, work: Workspace, target: int) -> int:
 def factor_column(factor: Factor, work: Workspace, target: int) -> int:
     """`apply_updates` and `factor_panel` for a single column, as most of a sparse factor's are."""
     nodes, panels, local_row = factor.supernodes, factor.panels, work.local_row
-    k, height = np.uint64(nodes.first[target]), extent(nodes.row_starts, target)
+    k, height = nodes.first[target], extent(nodes.row_starts, target)
     column, own_rows = pointer(panels, nodes.panel_starts[target]), nodes.row_starts[target]
     if nodes.update_starts[target] < nodes.update_starts[target + 1]:
         for i in range(height):
@@ -175,11 +175,11 @@ def factor_column(factor: Factor, work: Workspace, target: int) -> int:
             block = pointer(panels, nodes.panel_starts[source] + j * stride + offset)
             weight = block[0] * pointer(factor.pivots, first)[j]
             if factor.settings[LOWEST_DIAGONAL] < 0:
-                factor.terms[k] += abs(weight * block[0])
+                pointer(factor.terms, k)[0] += abs(weight * block[0])
             for i in range(stride - offset):
                 column[local_row[rows[i]]] -= weight * block[i]
     lost = _choose_pivot(factor, k, column[0])
-    inverse = 1.0 / factor.pivots[k]
+    inverse = 1.0 / pointer(factor.pivots, k)[0]
     for i in range(1, height):
         column[i] *= inverse
     return lost

@@ -17,7 +17,6 @@ from kfipm._support.compiler.jit import jit_pass
 from kfipm.linalg.sparse import INDEX, Sparse
 from kfipm.linalg.symbolic.graph import Triangle
 
-
 # Where columns are short, finding a product's place costs more than the product. Up to this many
 # for each entry of A, they are listed once.
 _MOST_LISTED = 8

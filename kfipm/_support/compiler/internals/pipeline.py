@@ -30,12 +30,12 @@ def compiled_in_callers(entry: Any, callee: Callable[[], Any]) -> None:
     if works(Part.PIPELINE):
         with relying_on(Part.PIPELINE):
             entry._twin = cache(callee)
-            entry.__class__ = _with_twin(type(entry))
+            entry.__class__ = _with_twin(entry.__class__)
 
 
 @cache
 def _with_twin(dispatcher: type) -> type:
-    class Entry(dispatcher):  # type: ignore[misc]
+    class Entry(dispatcher):
         @property
         def _numba_type_(self) -> Any:
             return self._twin()._numba_type_

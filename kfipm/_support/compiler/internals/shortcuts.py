@@ -46,7 +46,7 @@ def with_short_cuts(lower: type) -> type:
     Numba copies a value to the stack to read any of its parts, and LLVM has to undo that.
     """
 
-    class Lower(lower):  # type: ignore[misc]
+    class Lower(lower):
         def lower_getitem(
             self, kind: Any, expr: Any, vector: Any, index: Any, signature: Any
         ) -> Any:

@@ -78,7 +78,7 @@ def largest_steps(point: Pairs, direction: Pairs) -> tuple[float, float]:
 @jit_pass
 def steepest_fall(values: Floats, changes: Floats) -> float:
     """The inverse of the step at which the first entry reaches zero."""
-    steepest = 0
+    steepest = np.int64(0)
     for k in range(len(values)):
         fall = -changes[k] / values[k]
         # Positive doubles are ordered as their bits are, and a maximum of integers vectorises.
