@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
+from time import process_time
 from typing import NamedTuple
 
 from asv_benchmarks.targets.measuring import (
@@ -61,12 +62,14 @@ def growth_of(family: str, variables: int, method: str) -> Iterator[Figure]:
 
 
 def usage_of(family: str, variables: int, method: str) -> Usage:
-    """The time includes the set-up."""
+    """The time is the processor's, and includes the set-up."""
     solve(family, method=method, threads=1)
     idle = resident_bytes()
     problem = generate_problem(family, size=max(variables // VARIABLES[family], 1))
+    began = process_time()
     result = solve(problem, method=method, threads=1)
+    seconds = process_time() - began
     if result.status != "optimal":
         raise Failure(f"{problem.name} ended with {result.status}: {result.message}")
     steps, peak = result.inner_iterations, peak_bytes()
-    return Usage(steps, result.seconds / steps, peak, max(peak - idle, 1))
+    return Usage(steps, seconds / steps, peak, max(peak - idle, 1))
