@@ -175,7 +175,10 @@ class Iterate(Protocol):
         """The eigenvalues of xs after these steps along the direction: μv² after none."""
 
     def predict(self) -> float:
-        """Factor, and find the affine direction. Returns the gap after its longest steps."""
+        """Factor, and find the affine direction. Returns the gap after its longest steps.
+
+        A linear SDP counts on only 0.8 of them.
+        """
 
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
         """After `predict`, find the direction with sΔx + xΔs = `change` − Δx_aff·Δs_aff.

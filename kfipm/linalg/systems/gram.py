@@ -15,9 +15,9 @@ from kfipm._support.arrays import Floats, Indices
 from kfipm.linalg.numeric.dense import cholesky_solve
 
 # A pivot under this share of its diagonal entry has too few digits left.
-_WEAK = 1e-11
+_WEAK = 1e-10
 # A weak row's pivot needs these shares of its square, and of its square along the strong rows.
-_LEAST_PIVOT, _LEAST_REST = 1e-12, 1e-2
+_LEAST_PIVOT, _LEAST_REST = 1e-12, 1.0
 _MOST_ROUNDS, _SHIFT = 4, 1e-13
 
 RowMap: TypeAlias = Callable[[Floats], Floats]

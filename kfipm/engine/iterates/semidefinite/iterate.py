@@ -18,6 +18,8 @@ from kfipm.linalg.vectors import add_scaled, dot, total
 
 # The fractions of the way to the boundary, for a short step and for a full one.
 _LEAST_FRACTION, _MOST_FRACTION = 0.9, 0.99
+# The share of the affine step that is counted on. A bolder aim leaves the point off centre.
+_TRUSTED = 0.8
 # How exactly the boundary is found, for the affine direction and for one that is followed.
 _ROUGHLY, _CLOSELY = 5e-3, 1e-3
 _SHRUNK, _LARGEST_DRIFT = 1e-2, 1e-3
@@ -105,7 +107,7 @@ class SemidefiniteIterate:
         eigenvalues, D = self.point.eigenvalues, self._affine.scaled_s
         least, largest = spectra.rates(self._blocks, eigenvalues, D, True, _ROUGHLY)
         # D_x = −Λ − D_s has the rates −1 − those of D_s. The two are orthogonal.
-        return (1 - min(_step_at(min(least, -1 - largest)), 1.0)) * self.gap
+        return (1 - _TRUSTED * min(_step_at(min(least, -1 - largest)), 1.0)) * self.gap
 
     def correct(self, change: Floats, share: float) -> tuple[float, float]:
         change, R = one_per_eigenvalue(change, "change", self.n), np.empty(self._form.scaled_size)

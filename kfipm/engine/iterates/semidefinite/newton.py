@@ -69,20 +69,24 @@ class Newton:
         )
 
     @cached_property
-    def _A(self) -> Any:
-        A = self.form.A
-        return scipy.sparse.csr_array(A[::-1], shape=(len(self.form.b), len(self.form.c)))
+    def _matrices(self) -> tuple[Any, Any]:
+        """A and Aᵀ, for products with many vectors."""
+        A = scipy.sparse.csr_array(self.form.A[::-1], shape=(len(self.form.b), len(self.form.c)))
+        return A, A.T
 
     def _combined(self, ys: Floats) -> Floats:
         """F(Aᵀy)Fᵀ for each y."""
-        rows = np.empty((len(ys), self.form.scaled_size))
-        for s, row in zip(np.ascontiguousarray(ys @ self._A), rows, strict=True):
+        rows, plain = np.empty((len(ys), self.form.scaled_size)), self._matrices[1] @ ys.T
+        for s, row in zip(np.ascontiguousarray(plain.T), rows, strict=True):
             blocks.scale(self.form.blocks, self.point.frames, s, row)
         return rows
 
     def _against(self, rows: Floats) -> Floats:
         """A(FᵀRF) for each R."""
-        return np.asarray(self._A @ np.array([self.unscaled(R) for R in rows]).T).T
+        plain = np.empty((len(rows), len(self.form.c)))
+        for R, x in zip(rows, plain, strict=True):
+            blocks.unscale(self.form.blocks, self.point.frames, R, x)
+        return np.asarray(self._matrices[0] @ plain.T).T
 
     def after_factoring(self) -> None:
         point, u, self._Ax = self.point, product(self.form.A, self._weighted), self.point.Ax

@@ -36,6 +36,10 @@ class StandardStopping(ConicStopping):
         terms = self._unit * math.sqrt(dot(x, x) * dot(y, y)) / (tau_e * tau_e)
         return float(self._tol * min(1.3 * (1 + self._size) + 1e-6 * terms, 20 * (1 + self._size)))
 
+    def _watched_gap(self) -> float:
+        """On the way to a far solution τₑ takes the gap down with it, and that is no stall."""
+        return float(self._iterate.gap / np.sqrt(self._iterate.tau_e))
+
     @cached_property
     def _at_origin(self) -> float:
         origin = np.zeros(self._formulation.form.size)

@@ -81,7 +81,7 @@ class ConicStopping:
                     return outcome
         ratio, inaccurate = tau_e / iterate.kappa_e, iterate.ladder.failures
         is_lost = inaccurate and _LOST * self._best_error < min(error, _LOST * _SMALL)
-        if is_lost or self._watch.has_stalled(error, ratio, iterate.gap, inaccurate):
+        if is_lost or self._watch.has_stalled(error, ratio, self._watched_gap(), inaccurate):
             return self.conclude("numerical_error", "rounding stops the iterate from improving")
         return None
 
@@ -111,6 +111,9 @@ class ConicStopping:
 
     def _gap_worth_a_check(self, point: Any) -> float:
         return 10 * self._tol * (1 + self._size)
+
+    def _watched_gap(self) -> float:
+        return float(self._iterate.gap)
 
     def _solution_at(self, point: Any) -> tuple[Floats, Floats]:
         rows = self._rows(point)
