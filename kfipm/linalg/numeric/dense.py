@@ -51,6 +51,13 @@ def outer_products(order: int, depth: int, A: Matrix, B: Matrix, out: Matrix) ->
 
 
 @jit_pass
+def gram(order: int, depth: int, A: Matrix, out: Matrix) -> None:
+    """AᵀA."""
+    call("dsyrk", (LOWER, TRANSPOSED, order, depth, 1.0, A, depth, 0.0, out, order))
+    mirror(order, out)
+
+
+@jit_pass
 def mirror(order: int, A: Matrix) -> None:
     """Copy the lower triangle to the upper one."""
     for corner in range(0, order, _TILE):
@@ -96,7 +103,7 @@ def triangular_congruence(order: int, L: Matrix, S: Matrix, work: Matrix) -> Non
 @jit_pass
 def _panel(order: int) -> int:
     """Narrow panels waste less of the other triangle, and wide ones suit BLAS."""
-    return max(32, order // 64 * 8)
+    return max(24, order // 80 * 8 + 16)
 
 
 @jit_pass

@@ -1,4 +1,4 @@
-"""Eigenvalues of a dense symmetric matrix in jitted code: all of them, or the two extreme ones."""
+"""Eigenvalues of a dense symmetric matrix in jitted code: all, the negative or the extreme ones."""
 
 import math
 from typing import NamedTuple
@@ -9,10 +9,17 @@ from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import advanced, pointer
 from kfipm.linalg.numeric.dense import Matrix, column_dot, set_column
-from kfipm.linalg.numeric.lapack import LOWER, WITH_VECTORS, WITHOUT_VECTORS, call
+from kfipm.linalg.numeric.lapack import (
+    AS_IS,
+    FROM_IDENTITY,
+    LEFT,
+    LOWER,
+    WITH_VECTORS,
+    call,
+)
+from kfipm.linalg.numeric.tridiagonal import find_vectors, patternless
 
 _MOST_STEPS, _STEPS_BETWEEN_LOOKS = 60, 4
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Workspace(NamedTuple):
@@ -22,24 +29,62 @@ class Workspace(NamedTuple):
 
 def workspace(order: int) -> Workspace:
     """For matrices up to this order."""
-    floats = 2 * order * order + 80 * order + 5000
+    floats = 2 * order * order + 90 * order + 5000
     return Workspace(np.empty(floats), np.empty(5 * order + 10, np.int32))
 
 
 @jit_pass
 def decompose(order: int, A: Matrix, values: Matrix, vectors: bool, work: Workspace) -> None:
     """From A's lower triangle. With `vectors`, those replace A. The values are NaN on failure."""
-    floats, integers, size = work.floats, work.integers, 0.0
-    for j in range(order):
-        size += column_dot(order - j, advanced(A, j * order + j), advanced(A, j * order + j))
-    integers[0] = 1
-    if math.isfinite(size):
-        matrix = WITH_VECTORS if vectors else WITHOUT_VECTORS, LOWER, order, A, order, values
-        space = pointer(floats, 0), len(floats), pointer(integers, 1), len(integers) - 1
-        call("dsyevd", matrix + space + (pointer(integers, 0),))
-    if integers[0] != 0:
+    status = pointer(work.integers, 0)
+    status[0] = 1
+    if _is_finite(order, A):
+        diagonal, Z = pointer(work.floats, 0), pointer(work.floats, 3 * order)
+        beside, reflectors = advanced(diagonal, order), advanced(diagonal, 2 * order)
+        rest, room = advanced(Z, order * order), len(work.floats) - order * (order + 3)
+        call("dsytrd", (LOWER, order, A, order, diagonal, beside, reflectors, rest, room, status))
+        set_column(order, 1.0, diagonal, values)
+        set_column(order - 1, 1.0, beside, rest)
+        call("dsterf", (order, values, rest, status))
+        if (
+            vectors
+            and status[0] == 0
+            and not find_vectors(order, diagonal, beside, values, Z, rest)
+        ):
+            set_column(order, 1.0, diagonal, values)
+            space = rest, room, advanced(status, 1), len(work.integers) - 1, status
+            call("dstedc", (FROM_IDENTITY, order, values, beside, Z, order) + space)  # noqa: RUF005
+        if vectors and status[0] == 0:
+            turn = LEFT, LOWER, AS_IS, order, order, A, order, reflectors
+            call("dormtr", turn + (Z, order, rest, room, status))  # noqa: RUF005
+            set_column(order * order, 1.0, Z, A)
+    if status[0] != 0:
         for i in range(order):
             values[i] = math.nan
+
+
+@jit_pass
+def negative_pairs(order: int, A: Matrix, values: Matrix, work: Workspace) -> int:
+    """How many eigenvalues are negative, or −1 on failure. Their vectors become A's first columns.
+
+    It is for checking verdicts. Bisection is faster, but loses a graded matrix's small values.
+    """
+    status, count = pointer(work.integers, 0), 0
+    if not _is_finite(order, A):
+        return -1
+    space = pointer(work.floats, 0), len(work.floats), advanced(status, 1), len(work.integers) - 1
+    call("dsyevd", (WITH_VECTORS, LOWER, order, A, order, values) + space + (status,))  # noqa: RUF005
+    while count < order and values[count] < 0:
+        count += 1
+    return count if status[0] == 0 else -1
+
+
+@jit_pass
+def _is_finite(order: int, A: Matrix) -> bool:
+    size = 0.0
+    for j in range(order):
+        size += column_dot(order - j, advanced(A, j * order + j), advanced(A, j * order + j))
+    return math.isfinite(size)
 
 
 @jit_pass
@@ -56,8 +101,7 @@ def extremes(
     q, previous = advanced(scale, order), advanced(scale, 2 * order)
     scaled, image = advanced(scale, 3 * order), advanced(scale, 4 * order)
     for i in range(order):
-        spread = (i + 1) * (i + 1) * _GOLDEN  # Its fractional part follows no pattern of A.
-        scale[i], q[i], image[i] = 1 / math.sqrt(divisors[i]), 0.0, spread - int(spread) - 0.4
+        scale[i], q[i], image[i] = 1 / math.sqrt(divisors[i]), 0.0, patternless(i)
     square, least, largest = column_dot(order, image, image), math.inf, -math.inf
     for step in range(min(order, _MOST_STEPS)):
         squares[step], norm, q, previous = square, math.sqrt(square), previous, q

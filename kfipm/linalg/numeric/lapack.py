@@ -9,8 +9,8 @@ from numba.extending import get_cython_function_address, intrinsic
 from kfipm._support.compiler.emitting import call_by_name, members, on_stack
 
 _ROUTINES = {
-    "blas": ("dgemm", "dsymv", "dtrmm", "dtrsv"),
-    "lapack": ("dpotrf", "dsyevd"),
+    "blas": ("dgemm", "dsymv", "dsyrk", "dtrmm", "dtrsv"),
+    "lapack": ("dpotrf", "dsyevd", "dsytrd", "dsterf", "dstedc", "dormtr"),
 }
 for _library, _names in _ROUTINES.items():
     for _name in _names:
@@ -18,7 +18,8 @@ for _library, _names in _ROUTINES.items():
         binding.add_symbol(f"kfipm_lapack_{_name}", _address)
 
 # The letters that choose what a routine does. Jitted code passes them as integers.
-AS_IS, TRANSPOSED, LOWER, LEFT, NOT_UNIT, WITH_VECTORS, WITHOUT_VECTORS = b"NTLLNVN"
+AS_IS, TRANSPOSED, LOWER, LEFT, NOT_UNIT = b"NTLLN"
+WITH_VECTORS, FROM_IDENTITY = b"VI"
 
 
 @intrinsic(prefer_literal=True)

@@ -14,7 +14,7 @@ SETS = {
     ("sdp", "predictor-corrector"): (12_000, 15.8),
     ("qp", "algorithm1"): (20_000, 21),
     ("socp", "algorithm1"): (20_000, 48),
-    ("sdp", "algorithm1"): (2_000, 44),
+    ("sdp", "algorithm1"): (2_000, 40),
 }
 
 

@@ -140,8 +140,7 @@ def weigh(
     W, product = pointer(blocks.third, 0), pointer(blocks.first, 0)
     for k in range(len(blocks.orders)):
         width, F = blocks.widths[k], pointer(frames, blocks.frames[k])
-        dense.inner_products(width, blocks.orders[k], F, F, W)
-        dense.mirror(width, W)
+        dense.gram(width, blocks.orders[k], F, W)
         add_complement(stars, k, width, W, pointer(H, 0), size)
         _times_entries(blocks, k, width, W, s, product)
         dense.transpose(width, product)

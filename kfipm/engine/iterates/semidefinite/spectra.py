@@ -52,7 +52,7 @@ def corrected_side(blocks: Blocks, point: Floats, change: Floats, D: Floats, out
     for k in range(len(blocks.orders)):
         order, own = blocks.orders[k], pointer(point, blocks.spectral[k])
         block, R = pointer(D, blocks.scaled[k]), pointer(out, blocks.scaled[k])
-        dense.outer_products(order, order, block, block, R)
+        dense.gram(order, order, block, R)
         for j in range(order):
             R[j * order + j] += change[blocks.spectral[k] + j]
             column, given, of_column = advanced(R, j * order), advanced(block, j * order), own[j]

@@ -8,7 +8,7 @@ from kfipm._support.arrays import Flags, Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import advanced, pointer
 from kfipm.linalg.numeric import dense
-from kfipm.linalg.numeric.eigenvalues import Workspace, decompose, workspace
+from kfipm.linalg.numeric.eigenvalues import Workspace, negative_pairs, workspace
 from kfipm.problems.cones import CURVED, Cones, Table, position_in_triangle, rotated
 
 
@@ -91,15 +91,17 @@ def _outside_matrices(
 ) -> None:
     V, lifted = pointer(first, 0), pointer(second, 0)
     for k in range(len(starts)):
-        order, count = orders[k], 0
+        order, own = orders[k], pointer(added, starts[k])
         dense.unpack(order, pointer(u, starts[k]), V)
         if dense.cholesky(order, V, work.integers):
             continue
         dense.unpack(order, pointer(u, starts[k]), V)
-        decompose(order, V, pointer(values, 0), True, work)
-        while count < order and not values[count] >= 0:
-            dense.rescale_column(order, math.sqrt(-values[count]), advanced(V, count * order))
-            count += 1
+        count = negative_pairs(order, V, pointer(values, 0), work)
+        for j in range(count):
+            dense.rescale_column(order, math.sqrt(-values[j]), advanced(V, j * order))
         if count > 0:
             dense.outer_products(order, count, V, V, lifted)
-            dense.pack(order, lifted, pointer(added, starts[k]))
+            dense.pack(order, lifted, own)
+        elif count < 0:  # No verdict may rest on this block.
+            for i in range(order * (order + 1) // 2):
+                own[i] = math.inf
