@@ -2,7 +2,6 @@
 
 from __future__ import annotations  # So that help() shows `Numbers`, not the union behind it.
 
-import hashlib
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any, Never, SupportsFloat
@@ -15,6 +14,7 @@ from kfipm._support.arrays import Floats
 from kfipm._support.numbers import non_negative_number
 from kfipm.errors import InputError, unknown
 from kfipm.problems.arrays import Numbers, as_matrix, as_vector
+from kfipm.problems.fingerprints import digest_of
 
 
 @attrs.frozen(eq=False, init=False, repr=False)
@@ -115,12 +115,9 @@ class ComplementarityProblem:
         >>> monotone.fingerprint == kfipm.ComplementarityProblem([[1]], [1], 2).fingerprint
         False
         """
-        digest = hashlib.sha256(b"complementarity")
-        for indices in (self.M.shape, self.M.indptr, self.M.indices):
-            digest.update(np.asarray(indices, dtype="<i4").tobytes())
-        for values in (self.M.data, self.q, self.kappa):
-            digest.update(np.asarray(values + 0.0, dtype="<f8").tobytes())  # −0 + 0 = +0
-        return digest.hexdigest()[:32]
+        M = self.M
+        pattern = M.shape, M.indptr, M.indices
+        return digest_of("complementarity", pattern, (M.data, self.q, self.kappa))
 
     def __repr__(self) -> str:
         title = "ComplementarityProblem" + (f" {self.name!r}" if self.name else "")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations  # So that help() shows `Numbers`, not the union behind it.
 
-import hashlib
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Never, Self, SupportsFloat, TypeAlias
 
@@ -17,6 +16,7 @@ from kfipm.problems import cones as products
 from kfipm.problems.arrays import Numbers, as_vector
 from kfipm.problems.cones import CURVED, Cones, as_cones, as_symmetric, blocks_of, entries_in
 from kfipm.problems.convexity import require_convex
+from kfipm.problems.fingerprints import digest_of
 from kfipm.problems.linear_program import LinearProgram
 
 # A vector, a matrix, or a list with one of them for each cone.
@@ -323,11 +323,8 @@ class ConicProgram:
             [(kind, start, end) for kind, _, start, end in blocks_of(cones) if kind in CURVED]
             for cones in (self.cones, self.row_cones)
         ]
-        digest = hashlib.sha256(f"{linear_part(self).fingerprint}{curved}".encode())
-        for indices in (self.Q.indptr, self.Q.indices):
-            digest.update(np.asarray(indices, dtype="<i4").tobytes())
-        digest.update(np.asarray(self.Q.data, dtype="<f8").tobytes())
-        return digest.hexdigest()[:32]
+        heading = f"{linear_part(self).fingerprint}{curved}"
+        return digest_of(heading, (self.Q.indptr, self.Q.indices), [self.Q.data])
 
     def __repr__(self) -> str:
         (m, n), kinds = self.A.shape, [kind for kind, _ in self.cones + self.row_cones]

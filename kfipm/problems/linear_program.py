@@ -2,7 +2,6 @@
 
 from __future__ import annotations  # So that help() shows `Numbers`, not the union behind it.
 
-import hashlib
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Never, Self, SupportsFloat
 
@@ -14,6 +13,7 @@ from kfipm._support.arrays import Floats
 from kfipm._support.keywords import checks_keywords
 from kfipm.errors import InputError, unknown
 from kfipm.problems.arrays import Numbers, as_matrix, as_vector
+from kfipm.problems.fingerprints import digest_of
 
 INFINITE_BOUND = 1e20
 
@@ -201,13 +201,9 @@ class LinearProgram:
         >>> first.fingerprint == kfipm.LinearProgram(c=[1.0, 2.0], name="second").fingerprint
         True
         """
-        digest = hashlib.sha256(self.sense.encode())
-        for indices in (self.A.shape, self.A.indptr, self.A.indices):
-            digest.update(np.asarray(indices, dtype="<i4").tobytes())
-        bounds = (self.row_lower, self.row_upper, self.col_lower, self.col_upper)
-        for values in (self.A.data, self.c, *bounds, self.constant):
-            digest.update(np.asarray(values + 0.0, dtype="<f8").tobytes())  # −0 + 0 = +0
-        return digest.hexdigest()[:32]
+        pattern = self.A.shape, self.A.indptr, self.A.indices
+        bounds = self.row_lower, self.row_upper, self.col_lower, self.col_upper
+        return digest_of(self.sense, pattern, (self.A.data, self.c, *bounds, self.constant))
 
     def __repr__(self) -> str:
         m, n = self.A.shape
