@@ -63,9 +63,7 @@ def unconstrained():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", STANDARD)
 def test_cvxpys_standard_tests_pass(name, method):
-    # This one wants multipliers on a curved boundary to 5e-5, which is less than √1e-8.
-    options = {"tol": 1e-9} if name == "test_socp_1" else {}
-    STANDARD[name](KFIPM(method=method, **options))
+    STANDARD[name](KFIPM(method=method))
 
 
 @pytest.mark.parametrize("name", ["lp_ineq_constraints", "lp_eq_constraints", "soc", "psd_cone"])

@@ -10,7 +10,7 @@ from kfipm._support.threads import usable_cores
 from kfipm.comparison.storage.problem_facts import cones_text, kind_of
 from kfipm.engine.driver.first_solve import compiling_ahead
 from kfipm.engine.driver.result import Progress, Result
-from kfipm.engine.methods.registry import BUILT_IN
+from kfipm.engine.methods.registry import BUILT_IN, as_method
 from kfipm.engine.methods.step_rules import STEP_RULES
 from kfipm.engine.solve import solve
 from kfipm.engine.termination.outcome import VERDICTS
@@ -52,7 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with compiling_ahead("LP", arguments.method or "", arguments.threads or usable_cores()):
+    method = as_method(arguments.method or "algorithm1")
+    with compiling_ahead("LP", method, arguments.threads or usable_cores()):
         return _run(arguments)
 
 

@@ -142,9 +142,9 @@ def solve(
     if start is not None:
         options.method.require_centred_start("a start")
     cores = int(threads or usable_cores())
-    with compiling_ahead("LP", options.method.name, cores):  # The likeliest, until a file is read.
+    with compiling_ahead("LP", options.method, cores):  # The likeliest, until a file is read.
         model = as_problem(problem)
-        with compiling_ahead(class_of(model), options.method.name, cores):
+        with compiling_ahead(class_of(model), options.method, cores):
             return _solve(model, kernel, start, options, cores)
 
 

@@ -12,6 +12,7 @@ import kfipm
 from kfipm._support.compiler import jit
 from kfipm._support.compiler.ahead.signatures import Signatures
 from kfipm.engine.driver.first_solve import PLANS, default_kernel, plan_name
+from kfipm.engine.methods.registry import as_method
 
 PROBLEMS = {"LP": "planning:size=4", "SOCP": "random_socp:20", "SDP": "max_cut:30"}
 METHODS = ("algorithm1", "predictor-corrector")
@@ -25,7 +26,7 @@ def recorded_plans():
             for method in METHODS:
                 texts, records = pool.submit(_routines, problem, method, records).result()
                 places = [routines.setdefault(text, len(routines)) for text in texts]
-                plans[plan_name(problem_class, method)] = " ".join(map(str, places))
+                plans[plan_name(problem_class, as_method(method))] = " ".join(map(str, places))
     return {"plans": plans, "routines": list(routines), "records": records}
 
 

@@ -13,7 +13,7 @@ from kfipm.engine.termination.accuracy import crossed_bounds
 from kfipm.engine.termination.conic.checker import ConicChecker
 from kfipm.engine.termination.conic.stopping import ConicStopping
 from kfipm.engine.termination.outcome import Outcome, better, candidate
-from kfipm.engine.transforms.conic.form import SEMIDEFINITE, without_rotation
+from kfipm.engine.transforms.conic.form import SECOND_ORDER, SEMIDEFINITE, without_rotation
 from kfipm.engine.transforms.conic.formulation import formulate
 from kfipm.engine.transforms.conic.matrix_blocks import with_copies, without_aliases, without_copies
 from kfipm.engine.transforms.conic.substitution import presolved
@@ -104,4 +104,7 @@ def _on_embedding(runner: Runner, checker: ConicChecker, *, plain: bool) -> Outc
         formulation, runner.family, runner.rescues, centred=centred, plain=plain
     )
     stopping = ConicStopping(checker, formulation, iterate, unit, options.tol)
-    return runner.on_embedding(iterate, stopping)
+    outcome = runner.on_embedding(iterate, stopping)
+    # A wide threshold τ lets such a method end far from the central path.
+    is_rough = centred and (formulation.form.kind == SECOND_ORDER).any()
+    return stopping.polished(outcome) if is_rough and outcome.status == "optimal" else outcome

@@ -3,19 +3,20 @@
 from pathlib import Path
 
 from kfipm._support.compiler.helpers import CompilingAhead
+from kfipm.engine.methods.registry import KnownMethod
 from kfipm.kernels.registry import as_kernel
 
 # `python -m tests.engine.record_plans` writes it.
 PLANS = Path(__file__).with_suffix(".json")
 
 
-def plan_name(problem_class: str, method: str) -> str:
-    """Other methods compile much what Algorithm 1 does, and a QP what an LP does."""
-    method = method if method == "predictor-corrector" else "algorithm1"
-    return f"{'LP' if problem_class == 'QP' else problem_class} {method}"
+def plan_name(problem_class: str, method: KnownMethod) -> str:
+    """A QP compiles much what an LP does, and so do methods with the same kind of start."""
+    start = "centred" if method.centred_start else "uncentred"
+    return f"{'LP' if problem_class == 'QP' else problem_class} {start}"
 
 
-def compiling_ahead(problem_class: str, method: str, cores: int) -> CompilingAhead:
+def compiling_ahead(problem_class: str, method: KnownMethod, cores: int) -> CompilingAhead:
     return CompilingAhead(PLANS, plan_name(problem_class, method), cores)
 
 

@@ -97,3 +97,15 @@ def test_a_linear_program_imports_nothing_of_cones(tmp_path):
     assert "optimal" in output
     assert "kfipm.engine.iterates.linear" in output
     assert not re.findall(r"kfipm\S*(?:cone|conic|schur|quasi|convexity)\S*", output)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_algorithm1_is_accurate_along_the_boundary_of_a_cone(seed):
+    """Minimise cᵀx on the unit ball, with aᵀx ≥ 1/2. Unpolished, x is out by about √tol."""
+    a, c = np.random.default_rng(seed).normal(size=(2, 6))
+    c *= np.sign(a @ c)  # So that the inequality binds.
+    along = c - a * (a @ c) / (a @ a)
+    exact = a / (2 * a @ a) - np.sqrt(1 - 0.25 / (a @ a)) * along / np.linalg.norm(along)
+    sides = {"row_lower": [-np.inf, 0.5], "row_upper": [1.0, np.inf]}
+    problem = kfipm.ConicProgram(c=[0, *c], A=[np.eye(7)[0], [0, *a]], cones=[("soc", 7)], **sides)
+    np.testing.assert_allclose(kfipm.solve(problem).x[1:], exact, atol=1e-6)

@@ -1,6 +1,7 @@
 """When a run on a conic program's embedding ends, and with what verdict."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -8,6 +9,7 @@ import numpy as np
 
 from kfipm._support.arrays import Floats
 from kfipm.engine.iterates.conic.unknowns import W, Z
+from kfipm.engine.iterates.protocols import Breakdown
 from kfipm.engine.termination.certificate_search import PROMISING, certificate_from
 from kfipm.engine.termination.conic.checker import ConicChecker
 from kfipm.engine.termination.outcome import Outcome, Status, candidate, infeasible, unbounded
@@ -24,6 +26,7 @@ _ROUNDING = 1e-7
 _LOOK_AGAIN, _SETTLED = 0.5, 1e-4
 # A run whose directions have failed is lost once its error is this multiple of a small best one.
 _LOST, _SMALL = 1e3, 1e-6
+_POLISHING_STEPS = 2
 
 
 class ConicStopping:
@@ -91,6 +94,23 @@ class ConicStopping:
             return verdict
         assert self._best_checked is not None
         return attrs.evolve(self._best_checked, status=status, message=message)
+
+    def polished(self, optimum: Outcome) -> Outcome:
+        """Centre the optimum: off the path, x and y are out by √gap along a cone's boundary.
+
+        These are the logarithmic kernel's steps, and no part of the method's run.
+        """
+        iterate = self._iterate
+        with suppress(Breakdown):
+            for _ in range(_POLISHING_STEPS):
+                mu = iterate.gap / iterate.n
+                v = iterate.scaled(mu)
+                alpha = min(1.0, 0.9 * iterate.line(mu, v - 1 / v).alpha_max)
+                iterate.move(alpha, alpha)
+                if not (iterate.is_interior and (centred := self._optimum(self._point()))):
+                    break
+                optimum = centred
+        return optimum
 
     def after_last_step(self, mu: float) -> Outcome:
         return self.verdict() or self.conclude("stopped", "the method ended before a verdict held")
