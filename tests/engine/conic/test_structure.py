@@ -101,11 +101,11 @@ def test_a_linear_program_imports_nothing_of_cones(tmp_path):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_algorithm1_is_accurate_along_the_boundary_of_a_cone(seed):
-    """Minimise cᵀx on the unit ball, with aᵀx ≥ 1/2. Unpolished, x is out by about √tol."""
+    """Minimise cᵀx on the unit ball, with aᵀx ≥ 1/2. Uncentred, y is out by about √tol."""
     a, c = np.random.default_rng(seed).normal(size=(2, 6))
     c *= np.sign(a @ c)  # So that the inequality binds.
-    along = c - a * (a @ c) / (a @ a)
-    exact = a / (2 * a @ a) - np.sqrt(1 - 0.25 / (a @ a)) * along / np.linalg.norm(along)
+    share = (a @ c) / (a @ a)
+    exact = share + np.linalg.norm(c - share * a) / np.sqrt(1 - 0.25 / (a @ a)) / (2 * a @ a)
     sides = {"row_lower": [-np.inf, 0.5], "row_upper": [1.0, np.inf]}
     problem = kfipm.ConicProgram(c=[0, *c], A=[np.eye(7)[0], [0, *a]], cones=[("soc", 7)], **sides)
-    np.testing.assert_allclose(kfipm.solve(problem).x[1:], exact, atol=1e-6)
+    assert kfipm.solve(problem).y[1] == pytest.approx(exact, abs=1e-6)

@@ -26,7 +26,7 @@ _ROUNDING = 1e-7
 _LOOK_AGAIN, _SETTLED = 0.5, 1e-4
 # A run whose directions have failed is lost once its error is this multiple of a small best one.
 _LOST, _SMALL = 1e3, 1e-6
-_POLISHING_STEPS = 2
+_POLISHING_STEPS = 3
 
 
 class ConicStopping:
@@ -101,15 +101,15 @@ class ConicStopping:
         These are the logarithmic kernel's steps, and no part of the method's run.
         """
         iterate = self._iterate
+        mu = 0.5 * iterate.gap / iterate.n  # Lower, so that the check still passes.
         with suppress(Breakdown):
             for _ in range(_POLISHING_STEPS):
-                mu = iterate.gap / iterate.n
                 v = iterate.scaled(mu)
                 alpha = min(1.0, 0.9 * iterate.line(mu, v - 1 / v).alpha_max)
                 iterate.move(alpha, alpha)
-                if not (iterate.is_interior and (centred := self._optimum(self._point()))):
+                if not iterate.is_interior:
                     break
-                optimum = centred
+                optimum = self._optimum(self._point()) or optimum
         return optimum
 
     def after_last_step(self, mu: float) -> Outcome:
