@@ -27,5 +27,6 @@ def standard_outcome(runner: Runner, checker: ConicChecker) -> Outcome | None:
     stopping = StandardStopping(checker, formulation, iterate, unit, runner.options.tol)
     form = iterate.point.form
     is_large = form.blocks.orders.max() >= _LARGE_BLOCK or len(form.b) >= _MANY_ROWS
-    with threaded_blas() if is_large else nullcontext():
+    # They wait for each other by spinning, which is ruinous beside other work. So only if asked.
+    with threaded_blas() if is_large and runner.options.threads else nullcontext():
         return runner.on_embedding(iterate, stopping)

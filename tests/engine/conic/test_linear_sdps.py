@@ -136,7 +136,9 @@ def test_a_step_rule_sees_one_line_in_all_its_forms(seed):
     np.testing.assert_allclose(result.trace.psi_after[: len(promised)], promised, atol=1e-9)
 
 
-@pytest.mark.parametrize(("large", "threads", "expected"), [(5, 2, 2), (5, 1, 1), (50, 2, 1)])
+@pytest.mark.parametrize(
+    ("large", "threads", "expected"), [(5, 2, 2), (5, 1, 1), (5, None, 1), (50, 2, 1)]
+)
 def test_only_a_large_block_gets_the_threads_of_blas(monkeypatch, large, threads, expected):
     def counts():
         return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
