@@ -1,6 +1,7 @@
 """Entry point: picks a subcommand, and turns bad input into a message and exit status 2."""
 
 import argparse
+import atexit
 import errno
 import gc
 import logging
@@ -29,6 +30,7 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # Imports and the compiler make many lasting objects, and little garbage.
         gc.set_threshold(50_000)
+        atexit.register(gc.freeze)  # Or the exit would visit them all, for up to a second.
     words = list(sys.argv[1:] if argv is None else argv)
     _prepare_streams()
     compile_log, notice = logging.getLogger("kfipm.compile"), _CompileNotice()

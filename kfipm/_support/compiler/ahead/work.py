@@ -1,5 +1,6 @@
 """A helper's program. Its arguments are the file of plans, the plan, its index and their number."""
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -20,4 +21,5 @@ def compile_share(file: Path, plan: str, index: int, count: int) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # The process is short, and the compiler keeps most of what it makes.
     compile_share(Path(sys.argv[1]), sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))

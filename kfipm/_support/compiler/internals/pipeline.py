@@ -8,7 +8,7 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from types import SimpleNamespace
+from types import CodeType, SimpleNamespace
 from typing import Any, cast
 
 from kfipm._support.compiler.internals.parts import Part, relying_on, works
@@ -114,16 +114,22 @@ def _lowering_pass() -> type:
 def _compiler(library_class: type) -> type:
     from numba.core.compiler import Compiler
     from numba.core.typed_passes import NativeLowering, NopythonRewrites
+    from numba.core.untyped_passes import InlineClosureLikes
 
     replaced = {NativeLowering: _lowering_pass()}
 
     class QuickCompiler(Compiler):
         def define_pipelines(self) -> Any:
             (pipeline,) = super().define_pipelines()
+            constants = self.state.func_id.code.co_consts
+            is_needed = {
+                InlineClosureLikes: any(isinstance(part, CodeType) for part in constants),
+                NopythonRewrites: self.state.flags.nrt,  # It is for whole arrays.
+            }
             pipeline.passes = [
                 (replaced.get(stage, stage), purpose)
                 for stage, purpose in pipeline.passes
-                if stage is not NopythonRewrites or self.state.flags.nrt  # For whole arrays.
+                if is_needed.get(stage, True)
             ]
             pipeline.finalize()
             return [pipeline]
