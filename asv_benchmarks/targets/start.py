@@ -5,11 +5,14 @@ import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import mkdtemp
 from time import perf_counter
 
 from asv_benchmarks.targets.measuring import KFIPM, Failure, Figure, best_seconds, run_command
 from kfipm.problems.families.registry import generate_problem
 from kfipm.problems.io.writing import write_problem
+
+_TURNS = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,14 +26,15 @@ def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
         write_problem(path, generate_problem("planning:size=1"))
     command = [*KFIPM, "solve", path.resolve()]
 
-    first = first_solve(command, folder)
+    contestants = [(command, None), ([*command, "--threads", 1], None)]
+    contestants += [(command, arguments.beside)] if arguments.beside else []
+    turns = [[first_solve(*each, folder) for each in contestants] for _ in range(_TURNS)]
+    first, alone, *other = map(min, zip(*turns, strict=True))
     yield Figure("the very first solve", first, "s", at_most=30)
-    alone = first_solve([*command, "--threads", 1], folder / "alone")
     yield Figure("the same with one thread", alone, "s")
-    if arguments.beside:
-        other = first_solve(command, folder / "other", arguments.beside)
-        yield Figure("the other checkout's", other, "s")
-        yield Figure("the very first solve, over the other's", first / other, at_most=0.35)
+    if other:
+        yield Figure("the other checkout's", other[0], "s")
+        yield Figure("the very first solve, over the other's", first / other[0], at_most=0.35)
 
     imports, warm = best_seconds(
         lambda: run_command([sys.executable, "-c", "import numba, scipy.sparse"], folder),
@@ -42,8 +46,8 @@ def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
     )
 
 
-def first_solve(command: list[object], folder: Path, checkout: Path | None = None) -> float:
-    folder.mkdir(exist_ok=True)
+def first_solve(command: list[object], checkout: Path | None, within: Path) -> float:
+    folder = Path(mkdtemp(dir=within))
     if checkout:  # `python -m` looks in the folder first.
         if not (checkout / "kfipm").is_dir():
             raise Failure(f"{checkout} is not a checkout of kfipm")

@@ -14,7 +14,7 @@ from kfipm._support.compiler.ahead.signatures import Signatures
 from kfipm.engine.driver.first_solve import PLANS, default_kernel, plan_name
 from kfipm.engine.methods.registry import as_method
 
-PROBLEMS = {"LP": "planning:size=4", "SOCP": "random_socp:20", "SDP": "max_cut:30"}
+PROBLEMS = {"LP": "planning:size=1", "SOCP": "random_socp:20", "SDP": "max_cut:30"}
 METHODS = ("algorithm1", "predictor-corrector")
 
 

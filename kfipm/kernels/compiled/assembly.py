@@ -12,7 +12,7 @@ from kfipm.errors import InputError
 from kfipm.formulas.arithmetic.doubles import DOUBLES
 from kfipm.formulas.arithmetic.program import Arithmetic, Program
 from kfipm.kernels.compiled import layout
-from kfipm.kernels.compiled.fallback import fallback_address
+from kfipm.kernels.compiled.fallback import FIRST_ADDRESS
 from kfipm.kernels.compiled.integral_table import build_table
 from kfipm.kernels.compiled.native import D2PSI, DPSI, PSI, Native, evaluate
 from kfipm.kernels.compiled.routine import (
@@ -59,7 +59,7 @@ def assemble(
     )
 
     data = [*header, *arguments]
-    data[layout.FALLBACK] = fallback_address()
+    data[layout.FALLBACK] = FIRST_ADDRESS
     data[layout.CLOSED_RHO], data[layout.CLOSED_VARRHO] = (
         layout.RHO in given,
         layout.VARRHO in given,

@@ -3,13 +3,16 @@
 These are t near 0 or ∞, results that overflowed on the way, and ψ or ψ′ when it is an integral.
 """
 
+import ctypes
 import math
+from _thread import interrupt_main
+from threading import Timer
 from typing import Any
 
 from kfipm._support.compiler.jit import jit_inner
 from kfipm._support.compiler.routines import Routine
 from kfipm.kernels.compiled.integral_table import look_up
-from kfipm.kernels.compiled.layout import TABLES, TAPES
+from kfipm.kernels.compiled.layout import FALLBACK, TABLES, TAPES
 from kfipm.kernels.compiled.native import D2PSI, D3PSI, DPSI, PSI, ROUTINE
 from kfipm.kernels.compiled.wide import run, widen
 
@@ -19,8 +22,24 @@ _ORDINARY = 1e-8, 1e8
 _FAR = 2.0**20
 
 
-def fallback_address() -> int:
-    return _fallback.compile(ROUTINE.args)
+_DOUBLES = ctypes.POINTER(ctypes.c_double)
+_IN_C = ctypes.CFUNCTYPE(None, ctypes.c_int64, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
+
+
+@_IN_C
+def _compile_and_call(order: int, t: Any, out: Any, size: int, p: Any) -> None:
+    """Most solves never need the fallback, so a kernel has this in its place until one does."""
+    for i in range(size):
+        out[i] = math.nan
+    try:
+        p[FALLBACK] = address = _fallback.compile(ROUTINE.args)
+    except KeyboardInterrupt:  # It cannot pass through C, so it is raised anew outside.
+        Timer(0.05, interrupt_main).start()
+    else:
+        _IN_C(address)(order, t, out, size, p)
+
+
+FIRST_ADDRESS = ctypes.cast(_compile_and_call, ctypes.c_void_p).value
 
 
 @Routine.exact

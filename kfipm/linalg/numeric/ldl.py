@@ -58,7 +58,8 @@ def allocate(graph: Graph, elimination: Elimination) -> Factor:
         np.empty(threads * width * width),
         np.empty(threads * (height + TILE_ROWS) * (width + TILE_COLUMNS)),
     )
-    factor.control[ELIMINATE] = _eliminate.address_for(factor)
+    is_plain = threads == 1 and len(factor.finished) == size
+    factor.control[ELIMINATE] = (_eliminate_columns if is_plain else _eliminate).address_for(factor)
     factor.control[SUBSTITUTE] = substitute.address_for(factor)
     factor.control[THREADS] = threads
     return factor
@@ -108,7 +109,7 @@ def _eliminate(factor: Factor) -> None:
     while task < len(tasks.starts):
         for target in range(tasks.starts[task], tasks.ends[task]):
             if extent(nodes.first, target) == 1:
-                lost += factor_column(factor, work, target)
+                lost += factor_column(factor, work.local_row, target)
             else:
                 apply_updates(factor, work, target)
                 lost += factor_panel(factor, work, target)
@@ -116,3 +117,12 @@ def _eliminate(factor: Factor) -> None:
         task = fetch_and_add(pointer(control, NEXT_TASK), 1)
     fetch_and_add(pointer(control, LOST), lost)
     fetch_and_add(pointer(control, ENDED), 1)
+
+
+@Routine
+def _eliminate_columns(factor: Factor) -> None:
+    """The same for one thread, where each supernode is a single column."""
+    local_row = pointer(factor.local_row, 0)
+    for column in range(len(factor.order)):
+        factor.control[LOST] += factor_column(factor, local_row, column)
+    factor.control[ENDED] = 1

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from kfipm._support.arrays import Floats
+from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.atomics import wait_for
 from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import advanced
@@ -157,9 +157,9 @@ def factor_panel(factor: Factor, work: Workspace, target: int) -> int:
 
 
 @jit_pass
-def factor_column(factor: Factor, work: Workspace, target: int) -> int:
+def factor_column(factor: Factor, local_row: Indices, target: int) -> int:
     """`apply_updates` and `factor_panel` for a single column, as most of a sparse factor's are."""
-    nodes, panels, local_row = factor.supernodes, factor.panels, work.local_row
+    nodes, panels = factor.supernodes, factor.panels
     k, height = nodes.first[target], extent(nodes.row_starts, target)
     column, own_rows = pointer(panels, nodes.panel_starts[target]), nodes.row_starts[target]
     if nodes.update_starts[target] < nodes.update_starts[target + 1]:

@@ -24,17 +24,28 @@ class Elimination:
 
 def eliminate(graph: Graph, order: Indices) -> Elimination:
     """Analyse `order`, rearranged into a postorder of its tree, which changes no fill."""
-    size = len(order)
-    position_of, parent, counts, postorder, tree, subtree, *work = np.empty((9, size), np.int64)
-    _elimination_tree(graph, order, position_of, tree, work[0])
-    _postorder(tree, subtree, work[0], work[1])
-    postorder[work[0]] = order
-    _relabel(tree, subtree, work[0], parent, work[1])
-    position_of[postorder] = np.arange(size)
-    entries, multiplications = _column_counts(
-        graph, postorder, position_of, parent, work[1], counts, work[0], work[2], tree
-    )
-    return Elimination(postorder, position_of, parent, counts, entries, multiplications)
+    postorder, position_of, parent, counts, *work = np.empty((9, len(order)), np.int64)
+    totals = _analyse(graph, order, postorder, position_of, parent, counts, tuple(work))
+    return Elimination(postorder, position_of, parent, counts, *totals)
+
+
+@jit_pass
+def _analyse(
+    graph: Graph,
+    order: Indices,
+    postorder: Indices,
+    position_of: Indices,
+    parent: Indices,
+    counts: Indices,
+    work: tuple[Indices, ...],
+) -> tuple[float, float]:
+    tree, subtree, label, first, spare = work
+    _elimination_tree(graph, order, position_of, tree, label)
+    _postorder(tree, subtree, label, first)
+    _relabel(tree, subtree, label, parent, first)
+    for k in range(len(order)):
+        postorder[label[k]], position_of[order[k]] = order[k], label[k]
+    return _column_counts(graph, postorder, position_of, parent, first, counts, label, spare, tree)
 
 
 @jit_pass

@@ -13,6 +13,8 @@ from kfipm.linalg.symbolic.graph import Graph
 MAX_WIDTH = 128
 # A panel may hold this share of explicit zeros, since wider panels run faster.
 _PADDING = 0.08
+# With fewer multiplications, panels save microseconds, and their code takes seconds to compile.
+_WORTH_PANELS = 3000
 
 
 class Supernodes(NamedTuple):
@@ -42,7 +44,9 @@ class Slots(NamedTuple):
 def lay_out(graph: Graph, elimination: Elimination) -> tuple[Supernodes, Slots]:
     size = len(elimination.order)
     first, row_starts, panel_starts, owner = np.zeros((4, size + 1), np.int64)
-    count = _partition(elimination.parent, elimination.counts, first, row_starts, panel_starts)
+    widest = MAX_WIDTH if elimination.multiplications >= _WORTH_PANELS else 1
+    starts = first, row_starts, panel_starts
+    count = _partition(elimination.parent, elimination.counts, widest, *starts)
     row_count = row_starts[count]
     supernodes = Supernodes(
         first[: count + 1],
@@ -61,13 +65,18 @@ def lay_out(graph: Graph, elimination: Elimination) -> tuple[Supernodes, Slots]:
 
 @jit_pass
 def _partition(
-    parent: Indices, counts: Indices, first: Indices, row_starts: Indices, panel_starts: Indices
+    parent: Indices,
+    counts: Indices,
+    widest: int,
+    first: Indices,
+    row_starts: Indices,
+    panel_starts: Indices,
 ) -> int:
     count = width = zeros = 0
     for column in range(len(parent)):
         width += 1
         height = width + counts[column] - 1
-        if parent[column] == column + 1 and width < MAX_WIDTH:
+        if parent[column] == column + 1 and width < widest:
             added = width * (counts[column + 1] + 1 - counts[column])
             if added == 0 or zeros + added <= _PADDING * (width + 1) * height:
                 zeros += added

@@ -27,6 +27,8 @@ _LARGE_PATTERN = 2.5
 # Another ordering is tried when one iteration costs this many units per edge of its graph.
 _WORTH_MINIMUM_DEGREE = 100.0
 _WORTH_DISSECTION = 100.0
+# With fewer nodes even a full factor takes a microsecond, which no ordering could repay.
+_WORTH_ORDERING = 20
 BYTES_PER_PATTERN_ENTRY = 100
 _BYTES_PER_FACTOR_ENTRY = 11
 
@@ -136,4 +138,6 @@ def _plan(
         return None
     reduced = reduce(columns, rows, coupling, keep, capacity, products)
     graph = graph_of(reduced.triangle)
-    return Plan(graph, eliminate(graph, minimum_degree(graph)), products, reduced)
+    size = len(reduced.diagonal)
+    order = minimum_degree(graph) if size >= _WORTH_ORDERING else np.arange(size)
+    return Plan(graph, eliminate(graph, order), products, reduced)

@@ -67,7 +67,7 @@ def test_a_program_that_embeds_python_is_not_started_again(started, monkeypatch)
 SOLVE = """
 import logging, sys, kfipm
 logging.basicConfig(level="INFO", stream=sys.stdout, format="%(message)s")
-print(kfipm.solve("planning:size=4", threads=int(sys.argv[1])).x.tobytes().hex())
+print(kfipm.solve("planning:size=1", threads=int(sys.argv[1])).x.tobytes().hex())
 """
 
 

@@ -23,14 +23,12 @@ _MAX_PROBES = 8
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio
 
 
-def merge_parallel_nodes(work: Workspace) -> None:
-    nodes = len(work.nodes)
-    slots = 2 << nodes.bit_length()
-    _merge_parallel_nodes(work, np.zeros((slots, 2), np.uint32), np.zeros(nodes))
+def parallel_workspace(nodes: int) -> tuple[Indices, Floats]:
+    return np.zeros((2 << nodes.bit_length(), 2), np.uint32), np.zeros(nodes)
 
 
 @jit_exact_pass
-def _merge_parallel_nodes(work: Workspace, table: Indices, scratch: Floats) -> None:
+def merge_parallel_nodes(work: Workspace, table: Indices, scratch: Floats) -> None:
     """`table` holds, for each key met so far, the key and the node that had it."""
     for i in range(len(work.nodes)):
         node = work.nodes[i]

@@ -13,7 +13,7 @@ from kfipm.engine.transforms.model import Model, is_quadratic, q_times
 from kfipm.engine.transforms.presolve.activities import remove_decided_rows
 from kfipm.engine.transforms.presolve.dominated import remove_dominated_columns
 from kfipm.engine.transforms.presolve.free_columns import remove_free_columns
-from kfipm.engine.transforms.presolve.parallel import merge_parallel_nodes
+from kfipm.engine.transforms.presolve.parallel import merge_parallel_nodes, parallel_workspace
 from kfipm.engine.transforms.presolve.postsolve import postsolve
 from kfipm.engine.transforms.presolve.short_rows import remove_short_rows
 from kfipm.engine.transforms.presolve.workspace import Workspace, workspace_of
@@ -56,18 +56,7 @@ class Presolved:
 def presolve(model: Model) -> Presolved:
     """Reduce a model whose lower bounds do not exceed its upper. The model is not modified."""
     work = workspace_of(model)
-    removed = work.tally["reductions"]
-    for round_number in range(_MAX_ROUNDS):
-        before = int(removed[0])
-        remove_dominated_columns(work)
-        remove_short_rows(work)
-        if round_number == 0:
-            merge_parallel_nodes(work)
-        remove_decided_rows(work)
-        remove_free_columns(work)
-        if int(removed[0]) - before <= _WORTHWHILE * (len(work.nodes) - before):
-            break
-
+    _reduce(work, *parallel_workspace(len(work.nodes)))
     alive, m = work.nodes["alive"], len(model.row_lower)
     rows, columns = alive[:m].nonzero()[0], alive[m:].nonzero()[0] + m
     reduced = _reduced_model(work, rows, columns)
@@ -76,6 +65,21 @@ def presolve(model: Model) -> Presolved:
         place = alive[m:].cumsum(dtype=np.uint32) - np.uint32(1)
         reduced = Model(*reduced[:8], starts, place[model.q_rows], model.q_values)
     return Presolved(reduced, float(work.tally["constant"][0]), work, rows, columns)
+
+
+@jit_exact_pass
+def _reduce(work: Workspace, table: Indices, scratch: Floats) -> None:
+    tally = work.tally[0]
+    for round_number in range(_MAX_ROUNDS):
+        before = np.int64(tally.reductions)
+        remove_dominated_columns(work)
+        remove_short_rows(work)
+        if round_number == 0:
+            merge_parallel_nodes(work, table, scratch)
+        remove_decided_rows(work)
+        remove_free_columns(work)
+        if tally.reductions - before <= _WORTHWHILE * (len(work.nodes) - before):
+            break
 
 
 def _reduced_model(work: Workspace, rows: Indices, columns: Indices) -> Model:
