@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 import kfipm
 from kfipm.engine.termination.conic.checker import ConicChecker
@@ -24,6 +24,7 @@ def reference(problem, trait):
 @pytest.mark.parametrize("trait", STATUSES)
 @settings(max_examples=15)
 @given(seed=SEEDS, presolve=st.booleans())
+@example(seed=270, presolve=False)  # With Q, Algorithm 1 runs out of digits and has to restart.
 def test_verdict_agrees_with_clarabel(method, quadratic, trait, seed, presolve):
     problem = random_problem(seed, trait, quadratic=quadratic)
     status, objective = reference(problem, trait)

@@ -26,6 +26,8 @@ _ROUNDING = 1e-7
 _LOOK_AGAIN, _SETTLED = 0.5, 1e-4
 # A run whose directions have failed is lost once its error is this multiple of a small best one.
 _LOST, _SMALL = 1e3, 1e-6
+# With an error at rounding level, and a gap of this share of the tolerance, no step can gain more.
+_SPENT_ERROR, _SPENT_GAP = 1e-13, 1e-6
 _POLISHING_STEPS = 3
 
 
@@ -84,7 +86,8 @@ class ConicStopping:
                     return outcome
         ratio, inaccurate = tau_e / iterate.kappa_e, iterate.ladder.failures
         is_lost = inaccurate and _LOST * self._best_error < min(error, _LOST * _SMALL)
-        if is_lost or self._watch.has_stalled(error, ratio, self._watched_gap(), inaccurate):
+        is_spent = error <= _SPENT_ERROR and gap <= _SPENT_GAP * self._tol * (1 + self._size)
+        if is_lost or is_spent or self._watch.has_stalled(error, ratio, self._watched_gap(), inaccurate):
             return self.conclude("numerical_error", "rounding stops the iterate from improving")
         return None
 
