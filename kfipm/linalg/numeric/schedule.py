@@ -17,7 +17,7 @@ from kfipm.linalg.symbolic.supernodes import Supernodes
 # Costs in nanoseconds, roughly.
 _PER_MULTIPLICATION, _PER_ENTRY, _PER_UPDATE = 0.08, 0.7, 15.0
 _SMALLEST_TASK = 3e4
-_WORTH_A_THREAD = 5e5
+_WORTH_A_THREAD = 1e6
 _SUBTREES_PER_THREAD = 32
 
 
