@@ -21,7 +21,6 @@ _ORDINARY = 1e-8, 1e8
 # t = 0 and t = ∞ are approached through 2 to this power, and then to twice it.
 _FAR = 2.0**20
 
-
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _IN_C = ctypes.CFUNCTYPE(None, ctypes.c_int64, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 

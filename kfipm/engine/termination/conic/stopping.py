@@ -87,7 +87,8 @@ class ConicStopping:
         ratio, inaccurate = tau_e / iterate.kappa_e, iterate.ladder.failures
         is_lost = inaccurate and _LOST * self._best_error < min(error, _LOST * _SMALL)
         is_spent = error <= _SPENT_ERROR and gap <= _SPENT_GAP * self._tol * (1 + self._size)
-        if is_lost or is_spent or self._watch.has_stalled(error, ratio, self._watched_gap(), inaccurate):
+        has_stalled = self._watch.has_stalled(error, ratio, self._watched_gap(), inaccurate)
+        if is_lost or is_spent or has_stalled:
             return self.conclude("numerical_error", "rounding stops the iterate from improving")
         return None
 
