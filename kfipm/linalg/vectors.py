@@ -26,6 +26,15 @@ def dot(left: Floats, right: Floats) -> float:
 
 
 @jit_simd
+def pointer_dot(length: int, left: Floats, right: Floats) -> float:
+    """For C pointers, which have no length of their own."""
+    total = 0.0
+    for k in range(length):
+        total += left[k] * right[k]
+    return total
+
+
+@jit_simd
 def total(vector: Floats) -> float:
     result = 0.0
     for k in range(len(vector)):

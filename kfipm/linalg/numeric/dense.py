@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
-from kfipm._support.compiler.jit import jit_pass, jit_simd
+from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import advanced, pointer
 from kfipm.linalg.numeric.lapack import AS_IS, LEFT, LOWER, NOT_UNIT, TRANSPOSED, call
 
@@ -133,14 +133,6 @@ def cholesky_solve(L: Floats, stride: int, vector: Floats) -> None:
     operands = NOT_UNIT, len(vector), pointer(L, 0), stride, pointer(vector, 0), 1
     call("dtrsv", (LOWER, AS_IS) + operands)  # noqa: RUF005
     call("dtrsv", (LOWER, TRANSPOSED) + operands)  # noqa: RUF005
-
-
-@jit_simd
-def column_dot(length: int, a: Matrix, b: Matrix) -> float:
-    total = 0.0
-    for i in range(length):
-        total += a[i] * b[i]
-    return total
 
 
 @jit_pass

@@ -8,7 +8,7 @@ import numpy as np
 from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import advanced, pointer
-from kfipm.linalg.numeric.dense import Matrix, column_dot, set_column
+from kfipm.linalg.numeric.dense import Matrix, set_column
 from kfipm.linalg.numeric.lapack import (
     AS_IS,
     FROM_IDENTITY,
@@ -18,6 +18,7 @@ from kfipm.linalg.numeric.lapack import (
     call,
 )
 from kfipm.linalg.numeric.tridiagonal import find_vectors, patternless
+from kfipm.linalg.vectors import pointer_dot
 
 _MOST_STEPS, _STEPS_BETWEEN_LOOKS = 60, 4
 
@@ -83,7 +84,7 @@ def negative_pairs(order: int, A: Matrix, values: Matrix, work: Workspace) -> in
 def _is_finite(order: int, A: Matrix) -> bool:
     size = 0.0
     for j in range(order):
-        size += column_dot(order - j, advanced(A, j * order + j), advanced(A, j * order + j))
+        size += pointer_dot(order - j, advanced(A, j * order + j), advanced(A, j * order + j))
     return math.isfinite(size)
 
 
@@ -102,17 +103,17 @@ def extremes(
     scaled, image = advanced(scale, 3 * order), advanced(scale, 4 * order)
     for i in range(order):
         scale[i], q[i], image[i] = 1 / math.sqrt(divisors[i]), 0.0, patternless(i)
-    square, least, largest = column_dot(order, image, image), math.inf, -math.inf
+    square, least, largest = pointer_dot(order, image, image), math.inf, -math.inf
     for step in range(min(order, _MOST_STEPS)):
         squares[step], norm, q, previous = square, math.sqrt(square), previous, q
         set_column(order, 1 / norm, image, q)
         for i in range(order):
             scaled[i] = scale[i] * q[i]
         call("dsymv", (LOWER, order, 1.0, A, order, scaled, 1, 0.0, image, 1))
-        diagonal[step] = along = column_dot(order, scaled, image)
+        diagonal[step] = along = pointer_dot(order, scaled, image)
         for i in range(order):
             image[i] = scale[i] * image[i] - along * q[i] - norm * previous[i]
-        square = column_dot(order, image, image)
+        square = pointer_dot(order, image, image)
         if not math.isfinite(square):
             return math.nan, math.nan
         is_last = step + 1 == min(order, _MOST_STEPS) or square < 1e-16

@@ -1,10 +1,11 @@
 """Solving with a factor: forward and back substitution."""
 
 from kfipm._support.arrays import Floats
-from kfipm._support.compiler.jit import jit_pass, jit_simd
+from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.routines import Routine, run_routine
 from kfipm.linalg.numeric.blas import extent, pointer
 from kfipm.linalg.numeric.factor import SUBSTITUTE, Factor
+from kfipm.linalg.vectors import pointer_dot
 
 
 @jit_pass
@@ -76,7 +77,7 @@ def _backward(factor: Factor) -> None:
                 dense[i] = x[rows[i]]
             for j in range(width - 1, -1, -1):
                 below = pointer(factor.panels, nodes.panel_starts[s] + j * (height + 1) + 1)
-                dense[j] -= _dot(below, pointer(factor.product, j + 1), height - j - 1)
+                dense[j] -= pointer_dot(height - j - 1, below, pointer(factor.product, j + 1))
                 x[rows[j]] = dense[j]
         else:
             for j in range(width - 1, -1, -1):
@@ -84,11 +85,3 @@ def _backward(factor: Factor) -> None:
                 for i in range(height - 1, j, -1):
                     total -= panel[j * height + i] * x[rows[i]]
                 x[rows[j]] = total
-
-
-@jit_simd
-def _dot(left: Floats, right: Floats, length: int) -> float:
-    total = 0.0
-    for i in range(length):
-        total += left[i] * right[i]
-    return total

@@ -8,7 +8,8 @@ import math
 
 from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import advanced
-from kfipm.linalg.numeric.dense import Matrix, add_column, column_dot, rescale_column, transpose
+from kfipm.linalg.numeric.dense import Matrix, add_column, rescale_column, transpose
+from kfipm.linalg.vectors import pointer_dot
 
 # These are shares of ‖T‖. A shift's offset lets a multiple eigenvalue's vectors all grow alike.
 _OFFSET, _NEAR, _LARGEST_RESIDUAL = 1e-14, 5e-4, 1e-14
@@ -98,12 +99,12 @@ def _solve(order: int, beside: Matrix, reciprocals: Matrix, scale: float, Z: Mat
 @jit_pass
 def _orthonormalise(order: int, others: Matrix, count: int, z: Matrix) -> None:
     """By Gram and Schmidt, a second time if much has cancelled."""
-    square = column_dot(order, z, z)
+    square = pointer_dot(order, z, z)
     for _ in range(2):
         for j in range(count):
             other = advanced(others, j * order)
-            add_column(order, -column_dot(order, other, z), other, z)
-        before, square = square, column_dot(order, z, z)
+            add_column(order, -pointer_dot(order, other, z), other, z)
+        before, square = square, pointer_dot(order, z, z)
         if square > 0.5 * before:
             break
     rescale_column(order, 1 / math.sqrt(square), z)
@@ -121,4 +122,4 @@ def _residual(
         out[i] += beside[i] * following[i]
     for i in range(order - 1):
         shifted[i] += beside[i] * z[i]
-    return math.sqrt(column_dot(order, out, out))
+    return math.sqrt(pointer_dot(order, out, out))

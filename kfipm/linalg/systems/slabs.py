@@ -14,10 +14,11 @@ import numpy as np
 
 from kfipm._support.arrays import Floats, Indices
 from kfipm._support.compiler.bundles import Bundle
-from kfipm._support.compiler.jit import jit_pass, jit_simd
+from kfipm._support.compiler.jit import jit_pass
 from kfipm._support.compiler.pointers import pointer
 from kfipm.linalg.sparse import INDEX
 from kfipm.linalg.systems.quasi_definite import Cliques
+from kfipm.linalg.vectors import pointer_dot
 
 _BLAS_WORK = 20_000  # From this many multiplications on, BLAS forms a slab's product.
 _DEEP = 16  # From this length on, a sum is vectorised.
@@ -120,15 +121,7 @@ def _depth(slabs: Slabs, p: int) -> int:
 @jit_pass
 def _dot(left: Floats, right: Floats, length: int) -> float:
     if length >= _DEEP:
-        return _long_dot(left, right, length)
-    total = 0.0
-    for i in range(length):
-        total += left[i] * right[i]
-    return total
-
-
-@jit_simd
-def _long_dot(left: Floats, right: Floats, length: int) -> float:
+        return pointer_dot(length, left, right)
     total = 0.0
     for i in range(length):
         total += left[i] * right[i]

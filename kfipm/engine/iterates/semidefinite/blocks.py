@@ -24,6 +24,7 @@ from kfipm.linalg.numeric.dense import Matrix
 from kfipm.linalg.numeric.eigenvalues import Workspace, workspace
 from kfipm.linalg.sparse import INDEX
 from kfipm.linalg.systems.stars import Stars, add_complement
+from kfipm.linalg.vectors import pointer_dot
 from kfipm.problems.cones import ROOT_TWO
 
 # BLAS is faster than loops over the entries, if those fill this share of a matrix.
@@ -105,13 +106,11 @@ def _unscale_by_halves(blocks: Blocks, k: int, F: Matrix, X: Matrix, out: Floats
         X[i * order + i] *= 2.0
     for e in range(blocks.plain[k], blocks.plain[k + 1]):
         i, j = blocks.rows[e] * order, blocks.columns[e] * order
-        value = dense.column_dot(order, advanced(F, i), advanced(product, j))
+        value = pointer_dot(order, advanced(F, i), advanced(product, j))
         if i == j:
             out[e] = 2 * value
         else:
-            out[e] = ROOT_TWO * (
-                value + dense.column_dot(order, advanced(F, j), advanced(product, i))
-            )
+            out[e] = ROOT_TWO * (value + pointer_dot(order, advanced(F, j), advanced(product, i)))
 
 
 @jit_pass
@@ -156,7 +155,7 @@ def entry_sizes(blocks: Blocks, frames: Floats, out: Floats) -> None:
     for k in range(len(blocks.orders)):
         for j in range(blocks.widths[k]):
             column = pointer(frames, blocks.frames[k] + j * blocks.orders[k])
-            diagonal[j] = dense.column_dot(blocks.orders[k], column, column)
+            diagonal[j] = pointer_dot(blocks.orders[k], column, column)
         for e in range(blocks.plain[k], blocks.plain[k + 1]):
             out[e] = diagonal[blocks.rows[e]] * diagonal[blocks.columns[e]]
     for i in range(1, len(out) - blocks.plain[-1] + 1):
@@ -194,5 +193,5 @@ def entries_of(blocks: Blocks, k: int, height: int, A: Matrix, B: Matrix, out: F
         if is_dense:
             value = product[j * width + i]
         else:
-            value = dense.column_dot(height, advanced(A, i * height), advanced(B, j * height))
+            value = pointer_dot(height, advanced(A, i * height), advanced(B, j * height))
         out[e] = value if i == j else ROOT_TWO * value
