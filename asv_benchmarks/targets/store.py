@@ -44,7 +44,10 @@ def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[Figure]:
 def fill(path: Path, sample: Stored, problems: int) -> None:
     rng = np.random.default_rng(0)
     instances = copies(sample.design.instances, problems)
-    contenders = copies(sample.design.contenders, CONTENDERS)
+    contenders = tuple(  # A table tells its columns apart by the kernels' names.
+        attrs.evolve(copy, kernel=attrs.evolve(copy.kernel, name=copy.label))
+        for copy in copies(sample.design.contenders, CONTENDERS)
+    )
     design = attrs.evolve(sample.design, instances=instances, contenders=contenders)
     originals = {
         (instance.key, contender.key): (original_key(instance.key), original_key(contender.key))
